@@ -1,0 +1,82 @@
+# A busy but unsaturated street. Every other scenario starts from these values. Units are SI.
+format: 1
+seed: 1                       # the same arrivals at every penetration and under every policy
+step: 0.1                     # s per tick
+penetration: 0.5              # share of CAVs: 0 to 1, or 70%
+
+demand:
+  rate: 1200                  # veh/h over all approaches; with volumes, their mean is scaled to it
+  vehicles: 60                # how many arrive, or
+  duration: null              # for how many seconds they do
+  arrivals: null              # a CSV (time,approach,turn,kind,speed) instead of random arrivals
+  headways: poisson           # or uniform
+  approaches: {N: 1, E: 1, S: 1, W: 1}            # weights, by the side that vehicles come from
+  turns: {left: 0.2, through: 0.65, right: 0.15}  # weights
+  volumes: null               # instead of the weights: veh/h for each interval, [{NBL: 60, ...}]
+  interval: 3600              # s that each item of volumes lasts
+  entry_speed: [12, 15]       # m/s, drawn evenly between the two
+
+road:
+  approach_length: 250        # m from entry to stop line
+  departure_length: 100       # m from stop line to the end of the trip, along the path
+  lane_width: 3.5
+  corner_radius: 5            # m from the edge of the widest road to the stop lines
+  lateral_acceleration: 3     # m/s² in turns; null for no slowing
+  conflict_zones: true        # yield to whoever is still clearing; false is unsafe, as in the paper
+  lanes:                      # from the centre line out; omit a leg for a T-junction
+    N: [L, TR]
+    E: [L, TR]
+    S: [L, TR]
+    W: [L, TR]
+
+vehicle:
+  length: 5
+  width: 1.8
+
+signal:
+  policy: pressure            # fixed, pressure, predictive, or external for your own node
+  cycle: 60                   # s; fixed and pressure
+  min_green: 5
+  amber: 3
+  all_red: null               # s; null for as long as clearance needs, and at least 1
+  update: 0.5                 # pressure: the share of a cycle at which the next is announced
+  max_wait: 90                # predictive: s of red after which a waiting phase goes next
+  phases: null                # such as [[NBT, NBR, SBT, SBR], [NBL, SBL], ...]; null to derive them
+  splits: null                # fixed: a weight per phase for the time above min_green; null is even
+
+cav:
+  planner: auto               # paper or glide; auto is glide under predictive and paper otherwise
+  max_speed: 20
+  max_accel: 5
+  max_decel: 5
+  reaction_time: 1.2          # φ in the rear-end constraint: gap ≥ φ·v + γ
+  standstill: 2               # γ behind a CAV, bumper to bumper
+  standstill_behind_human: 3  # γ behind anyone else
+  cross_on_amber: false
+  search_step: 0.1            # Δt of Algorithm 1
+
+hdv:                          # the Intelligent Driver Model
+  desired_speed: 15
+  max_accel: 2.5
+  comfortable_decel: 2        # β
+  firm_decel: 3.5             # a driver stops at amber if this is enough
+  max_decel: 9
+  headway: 1.5                # τ
+  standstill: 2
+  exponent: 4
+  closes_on_red: true         # Δv = v towards a red light; false is the paper's Δv = 0
+  variation: 0                # each driver's parameters lie within this share of the above
+  deviation: 1                # m from the prediction at which a human is predicted again
+
+# Scripted humans. {vehicle: 3, position: 120, decel: 8, duration: 30} makes vehicle 3 a human who
+# brakes at 8 m/s² from 120 m along the path, and drives on 30 s after starting to brake.
+incidents: []
+
+external:
+  planner: 0                  # share of CAVs whose plan requests go to your own planner
+  vehicles: []                # real vehicles: {name, approach, turn, offset, rotation, front}
+
+output:
+  trajectories: true
+  report: true
+  bag: false

@@ -1,0 +1,1 @@
+"""A signalised intersection with automated and human-driven vehicles."""

@@ -1,0 +1,1 @@
+"""Private. The planner of one connected automated vehicle (CAV)."""

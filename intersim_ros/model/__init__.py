@@ -1,0 +1,1 @@
+"""Private. The vocabulary that the agents share: scenario, road, trajectories, messages."""

@@ -1,0 +1,68 @@
+"""What the world hands over to be recorded."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from intersim_ros.model.arrays import Floats
+
+# u acts from that tick to the next; mode is an index into MODES.
+SAMPLE_COLUMNS = ("time", "id", "p", "v", "u", "x", "y", "heading", "mode")
+
+
+class Trip(NamedTuple):
+    """None stands for what has not happened."""
+
+    id: int
+    kind: str
+    approach: str
+    turn: str
+    length: float
+    width: float
+    arrival: float
+    entry: float | None = None
+    stop_line: float | None = None
+    exit: float | None = None
+    stops: int | None = None
+    energy: float | None = None
+
+
+class LightChange(NamedTuple):
+    time: float
+    approach: str
+    turn: str
+    state: str
+
+
+class PlanEvent(NamedTuple):
+    """A CAV or a real vehicle took a new plan."""
+
+    time: float
+    id: int
+    mode: str
+
+
+@dataclass
+class Counts:
+    """Totals since the start of the run."""
+
+    unconstrained: int = 0
+    constrained: int = 0
+    standby: int = 0
+    replans: int = 0  # plans after a vehicle's first
+    predictions: int = 0
+    deviations: int = 0  # times that a human strayed from the prediction
+    refused: int = 0  # trajectories and phase plans
+    cav_steps: int = 0
+    filter_actions: int = 0  # CAV steps in which the safety filter lowered the command
+    fallback_steps: int = 0  # vehicle steps that the world drove for want of an answer
+
+
+class Log(NamedTuple):
+    """All that happened since the last log, up to `time`."""
+
+    time: float
+    samples: Floats  # whole ticks, in order of time; within a tick, in no set order
+    trips: list[Trip]  # on arrival, on entry and on exit; a later record replaces an earlier one
+    lights: list[LightChange]
+    plans: list[PlanEvent]
+    counts: Counts

@@ -1,0 +1,174 @@
+"""Every setting of a run, with the values it allows. config/default.yaml explains each one."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from intersim_ros.model.movement import APPROACHES, MOVEMENTS, TURNS
+
+FORMAT = 1
+Schema = dict[str, Any]  # JSON Schema; `description` says what is allowed, for error messages
+
+
+def _number(low: float, high: float, kind: str = "number") -> Schema:
+    noun = "a whole number" if kind == "integer" else "a number"
+    text = f"{noun} from {low} to {high}"
+    return {"type": kind, "minimum": low, "maximum": high, "description": text}
+
+
+def _choice(*names: str) -> Schema:
+    return {"enum": list(names), "description": "one of " + ", ".join(names)}
+
+
+def _list(item: Schema, least: int, most: int) -> Schema:
+    text = f"a list of {least} to {most} items" if least < most else f"a list of {most} items"
+    return {"type": "array", "items": item, "minItems": least, "maxItems": most,
+            "description": text}  # fmt: skip
+
+
+def _table(columns: dict[str, Schema], *required: str) -> Schema:
+    text = "a mapping with the keys " + ", ".join(columns)
+    return {"type": "object", "properties": columns, "required": list(required),
+            "additionalProperties": False, "description": text}  # fmt: skip
+
+
+def _or_null(schema: Schema) -> Schema:
+    return schema | {"type": [schema["type"], "null"]}
+
+
+def _setting(schema: Schema) -> Any:
+    return field(metadata={"schema": schema})
+
+
+_FLAG: Schema = {"type": "boolean", "description": "true or false"}
+_SHARE = _number(0, 1) | {"description": "a share from 0 to 1, or a percentage such as 70%"}
+_WEIGHT = _number(0, 100_000)
+_LANE = _choice("L", "T", "R", "LT", "TR", "LR", "LTR")
+_NAME: Schema = {
+    "type": "string",
+    "pattern": r"^(?!cav_\d)(?!.*__)[A-Za-z][A-Za-z0-9_]{0,39}\Z",
+    "description": "up to 40 letters, digits and single underscores; a letter first; not cav_<k>",
+}
+
+
+@dataclass(frozen=True)
+class Demand:
+    rate: float | None = _setting(_or_null(_number(0, 50_000)))
+    vehicles: int | None = _setting(_or_null(_number(0, 1_000_000, "integer")))
+    duration: float | None = _setting(_or_null(_number(0, 604_800)))
+    arrivals: str | None = _setting({"type": ["string", "null"], "description": "a file name"})
+    headways: str = _setting(_choice("poisson", "uniform"))
+    approaches: dict[str, float] = _setting(_table(dict.fromkeys(APPROACHES, _WEIGHT)))
+    turns: dict[str, float] = _setting(_table(dict.fromkeys(TURNS, _WEIGHT)))
+    volumes: list[dict[str, float]] | None = _setting(
+        _or_null(_list(_table(dict.fromkeys(MOVEMENTS, _number(0, 10_000))), 1, 2016))
+    )
+    interval: float = _setting(_number(1, 86_400))
+    entry_speed: list[float] = _setting(_list(_number(0, 40), 2, 2))
+
+
+@dataclass(frozen=True)
+class Layout:
+    approach_length: float = _setting(_number(20, 5000))
+    departure_length: float = _setting(_number(20, 5000))
+    lane_width: float = _setting(_number(2, 10))
+    corner_radius: float = _setting(_number(3, 50))
+    lateral_acceleration: float | None = _setting(_or_null(_number(0.5, 10)))
+    conflict_zones: bool = _setting(_FLAG)
+    lanes: dict[str, list[str]] = _setting(_table(dict.fromkeys(APPROACHES, _list(_LANE, 0, 6))))
+
+
+@dataclass(frozen=True)
+class Size:
+    length: float = _setting(_number(0.2, 12))
+    width: float = _setting(_number(0.1, 3))
+
+
+@dataclass(frozen=True)
+class Signal:
+    policy: str = _setting(_choice("fixed", "pressure", "predictive", "external"))
+    cycle: float = _setting(_number(5, 600))
+    min_green: float = _setting(_number(1, 120))
+    amber: float = _setting(_number(1, 10))
+    all_red: float | None = _setting(_or_null(_number(0, 60)))
+    update: float = _setting(_SHARE)
+    max_wait: float = _setting(_number(20, 600))
+    phases: list[list[str]] | None = _setting(
+        _or_null(_list(_list(_choice(*MOVEMENTS), 1, 12), 1, 16))
+    )
+    splits: list[float] | None = _setting(_or_null(_list(_WEIGHT, 1, 16)))
+
+
+@dataclass(frozen=True)
+class Cav:
+    planner: str = _setting(_choice("auto", "paper", "glide"))
+    max_speed: float = _setting(_number(2, 40))
+    max_accel: float = _setting(_number(0.5, 10))
+    max_decel: float = _setting(_number(2, 10))
+    reaction_time: float = _setting(_number(0.3, 4))
+    standstill: float = _setting(_number(0.5, 20))
+    standstill_behind_human: float = _setting(_number(0.5, 20))
+    cross_on_amber: bool = _setting(_FLAG)
+    search_step: float = _setting(_number(0.01, 1))
+
+
+@dataclass(frozen=True)
+class Hdv:
+    desired_speed: float = _setting(_number(2, 40))
+    max_accel: float = _setting(_number(0.5, 10))
+    comfortable_decel: float = _setting(_number(0.5, 10))
+    firm_decel: float = _setting(_number(1, 10))
+    max_decel: float = _setting(_number(4, 12))
+    headway: float = _setting(_number(0.5, 4))
+    standstill: float = _setting(_number(1, 20))
+    exponent: int = _setting(_number(1, 10, "integer"))
+    closes_on_red: bool = _setting(_FLAG)
+    variation: float = _setting(_number(0, 0.5))
+    deviation: float = _setting(_number(0.1, 20))
+
+
+_INCIDENT = {
+    "vehicle": _number(0, 1_000_000, "integer"),
+    "position": _number(0, 10_000),
+    "decel": _number(0.1, 12),
+    "duration": _number(0, 3600),
+}
+_REAL_VEHICLE = {
+    "name": _NAME,
+    "approach": _choice(*APPROACHES),
+    "turn": _choice(*TURNS),
+    "offset": _list(_number(-10_000_000, 10_000_000), 2, 2),
+    "rotation": _number(-6.3, 6.3),
+    "front": _number(0, 12),
+}
+
+
+@dataclass(frozen=True)
+class External:
+    planner: float = _setting(_SHARE)
+    vehicles: list[dict[str, Any]] = _setting(
+        _list(_table(_REAL_VEHICLE, "name", "approach", "turn"), 0, 32)
+    )
+
+
+@dataclass(frozen=True)
+class Output:
+    trajectories: bool = _setting(_FLAG)
+    report: bool = _setting(_FLAG)
+    bag: bool = _setting(_FLAG)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    format: int = _setting({"const": FORMAT, "description": f"{FORMAT} in this release"})
+    seed: int = _setting(_number(0, 2**32 - 1, "integer"))
+    step: float = _setting(_number(0.01, 0.2))
+    penetration: float = _setting(_SHARE)
+    incidents: list[dict[str, float]] = _setting(_list(_table(_INCIDENT, *_INCIDENT), 0, 1000))
+    demand: Demand
+    road: Layout
+    vehicle: Size
+    signal: Signal
+    cav: Cav
+    hdv: Hdv
+    external: External
+    output: Output
