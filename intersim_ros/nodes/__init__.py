@@ -1,0 +1,1 @@
+"""Private. The ROS 2 nodes: the only code that imports rclpy."""

@@ -1,0 +1,35 @@
+# One tick's snapshot. Times are simulated; a position is along the vehicle's path from its entry.
+
+uint8 CAV=0                 # kind
+uint8 HDV=1
+uint8 EXTERNAL=2
+uint8 GREEN=0               # colour
+uint8 AMBER=1
+uint8 RED=2
+
+uint64 run                  # changes with each start and reset; answers must carry it
+int64 tick
+float64 time                # s
+
+# Vehicles, one item each; within a lane, front first.
+int64[] id
+int64[] kind
+int64[] path                # index into the paths of Road
+int64[] mode                # the constants are in Trajectory
+float64[] p                 # m, position of the front bumper
+float64[] v                 # m/s
+float64[] u                 # m/s^2, over the last step
+float64[] gap               # m, bumper to bumper, to the nearest leader; inf if there is none
+float64[] leader_speed      # m/s
+float64[] yield_at          # m, position of the first conflict zone that another is clearing, or inf
+int64[] decision            # a human's choice at amber; the constants are in Commands
+float64[] entry             # s, when it entered
+float64[] crossing          # s, when it crossed the line or is expected to; inf if not known
+bool[] stops                # it is in standby, or a human at rest or predicted to stop before the line
+int64[] plan_tick           # the tick of the plan or prediction in force, or -1
+
+# Lights, one for each movement of Road.
+int64[] colour
+float64[] until             # s, when the colour changes; inf where no change is announced
+
+PhasePlan phase_plan        # the one in force
