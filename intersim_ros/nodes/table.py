@@ -92,3 +92,11 @@ def environment() -> dict[str, str]:
             f"the discovery range is {chosen!r}; it must be one of {', '.join(ranges)}"
         )
     return {"ROS_AUTOMATIC_DISCOVERY_RANGE": chosen}
+
+
+def timeout() -> float:
+    """Seconds of silence after which the world gives up on a node, or a node on the world."""
+    text = os.environ.get("INTERSIM_TIMEOUT") or "30"
+    if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]*)?", text) or float(text) < 1:
+        raise InputError(f"INTERSIM_TIMEOUT is {text!r}; it must be 1 to 999999 seconds")
+    return float(text)
