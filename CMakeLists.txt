@@ -1,0 +1,59 @@
+# The build for colcon. setup.py runs it too, for the messages and the executables.
+cmake_minimum_required(VERSION 3.20)
+project(intersim_ros)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+
+set(message_dependencies builtin_interfaces geometry_msgs std_msgs)
+foreach(package ${message_dependencies})
+  find_package(${package} REQUIRED)
+endforeach()
+
+# The ROS wheels on PyPI name include folders of the machine that built them, which stops CMake.
+get_directory_property(targets IMPORTED_TARGETS)
+list(FILTER targets INCLUDE REGEX "__rosidl_generator_py$")
+foreach(target ${targets})
+  get_property(folders TARGET ${target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+  list(FILTER folders EXCLUDE REGEX "^/opt/python/")
+  set_property(TARGET ${target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${folders})
+endforeach()
+
+file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
+
+# Our sources join the generated package of the same name, and our __init__.py replaces its empty
+# one. The exclusions are the messages that `make` generates in the checkout for another ROS.
+file(REMOVE "${PROJECT_BINARY_DIR}/rosidl_generator_py/${PROJECT_NAME}/__init__.py")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" ${PROJECT_NAME}/*)
+list(FILTER sources EXCLUDE REGEX "^${PROJECT_NAME}/msg/|\\.so$|__pycache__")
+foreach(source ${sources})
+  get_filename_component(folder ${source} DIRECTORY)
+  install(FILES ${source} DESTINATION ${PYTHON_INSTALL_DIR}/${folder})
+endforeach()
+
+function(install_executable name module destination)
+  set(script "${PROJECT_BINARY_DIR}/executables/${name}")
+  file(WRITE "${script}"
+    "#!/usr/bin/env python3\nfrom ${module} import main\n\nraise SystemExit(main())\n")
+  file(CHMOD "${script}" PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+  install(PROGRAMS "${script}" DESTINATION ${destination})
+endfunction()
+
+# Each module of nodes/ that has a main() is an executable of the same name.
+list(FILTER sources INCLUDE REGEX "/nodes/[^/]+\\.py$")
+foreach(source ${sources})
+  file(STRINGS ${source} has_main REGEX "^def main\\(")
+  if(has_main)
+    get_filename_component(name ${source} NAME_WE)
+    install_executable(${name} ${PROJECT_NAME}.nodes.${name} lib/${PROJECT_NAME})
+  endif()
+endforeach()
+
+install_executable(intersim ${PROJECT_NAME}.cli bin)
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
