@@ -1,0 +1,1 @@
+"""Private. Writes the result files, audits a run and draws its report."""

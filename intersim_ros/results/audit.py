@@ -1,0 +1,226 @@
+"""Checks a run from the rows of its files: as they are written, or from a stored folder."""
+
+import bisect
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from intersim_ros.model.arrays import Floats, Ints, Record
+from intersim_ros.model.log import LightChange, Trip
+from intersim_ros.model.movement import Movement
+from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.results import checks
+from intersim_ros.results.rows import ID, TIME, P, X, Y
+from intersim_ros.results.stored import StoredRun, nearest_path
+from intersim_ros.results.verdict import FAULTS, Verdict
+
+LIGHT = 0.01  # s of tolerance on the time at which a vehicle crosses the line
+EXIT = 0.05  # m of tolerance on reaching the end of the path
+CELL_SIZE = 0.5  # m; the resolution of post-encroachment time
+_WORDING = {
+    checks.SPEED: ("speed", "drives at {value:.2f} m/s"),
+    checks.ACCELERATION: ("acceleration", "accelerates at {value:.2f} m/s²"),
+    checks.LATERAL: ("lateral_acceleration", "turns at {value:.2f} m/s²"),
+    checks.JUMP: ("jumps", "is not where its motion puts it (by {value:.2f})"),
+    checks.MISSING: ("lost", "is back after {value:.2f} s without samples"),
+    checks.REAR_END: ("rear_end", "is {value:.2f} m too close to vehicle {other}"),
+    checks.COLLISION: ("collisions", "overlaps vehicle {other}"),
+}
+
+
+def audit_folder(out: Path) -> Verdict:
+    return audit_run(StoredRun(Path(out)))
+
+
+def audit_run(run: StoredRun) -> Verdict:
+    audit = Audit(run.scenario, run.road)
+    audit.add_lights(run.lights)
+    trips = sorted(run.trips, key=lambda trip: trip.arrival)
+    fed = 0
+    for samples in run.samples() if run.has_samples else ():
+        until = samples[-1, TIME] + 1
+        due = bisect.bisect(trips, until, key=lambda trip: trip.arrival)
+        audit.add_trips(trips[fed:due])
+        audit.add_samples(samples)
+        fed = due
+    audit.add_trips(trips[fed:])
+    verdict = audit.close(sampled=run.has_samples)
+    if (arrived := run.summary["arrived"]) != len(trips):
+        verdict.note("lost", 0, f"{arrived} vehicles arrived, but trips.csv lists {len(trips)}")
+    return verdict
+
+
+class Audit:
+    """Takes a run in pieces, trips before their samples. Where it is cut makes no difference."""
+
+    def __init__(self, scenario: Scenario, road: Road) -> None:
+        self.verdict = Verdict()
+        self.by_kind: Counter[tuple[str, str]] = Counter()  # faults, by fault and kind of vehicle
+        self._scenario, self._road = scenario, road
+        self._paths = {movement: road.paths_of(movement) for movement in road.movements}
+        self._trips: dict[int, Trip] = {}  # of the vehicles that are waiting or driving
+        self._cars = np.zeros(0, checks.CAR)  # those of them that have entered, in order of id
+        self._counted: defaultdict[int, set[tuple[str, int]]] = defaultdict(set)
+        self._lights: defaultdict[tuple[str, str], list[LightChange]] = defaultdict(list)
+        self._crossings: list[tuple[float, Trip]] = []  # until the light is known for sure
+        self._now = -math.inf  # the latest tick
+        cells = math.ceil(2 * road.half_size / min(CELL_SIZE, scenario.vehicle.width / 2))
+        self._grid = np.zeros((min(cells, 500),) * 2, checks.CELL)
+        self._grid["time"] = -math.inf
+
+    def warm_up(self) -> None:
+        self._check(np.zeros((0, 9)), np.zeros(0, np.int64))
+
+    def add_lights(self, changes: Iterable[LightChange]) -> None:
+        for change in changes:
+            self._lights[change.approach, change.turn].append(change)
+
+    def add_trips(self, trips: Iterable[Trip]) -> None:
+        entering = []
+        for trip in trips:
+            known = self._trips.get(trip.id)
+            if trip.entry is not None and (known is None or known.entry is None):
+                entering.append(self._car(trip))
+            self._trips[trip.id] = trip
+        if entering:
+            cars = np.concatenate([self._cars, np.array(entering, checks.CAR)], dtype=checks.CAR)
+            self._cars = cars[np.argsort(cars["id"])]
+
+    def add_samples(self, rows: Floats) -> None:
+        if not len(rows):
+            return
+        self.verdict.samples += len(rows)
+        self._now = float(rows[-1, TIME])
+        ids = np.append(self._cars["id"], math.inf)
+        slots = np.searchsorted(ids[:-1], rows[:, ID])
+        usable = ids[slots] == rows[:, ID]
+        if not np.isfinite(rows.sum()):
+            usable &= np.isfinite(rows).all(axis=1)
+        if not usable.all():
+            for time, vehicle in rows[~usable][:, [TIME, ID]].tolist():
+                self._fault("lost", time, int(vehicle), "has a sample that fits no trip")
+            rows, slots = rows[usable], slots[usable]
+        self._choose_paths(rows, slots)
+        self._check(rows, slots)
+        self._judge_crossings(self._now - 2 * LIGHT)
+        self._retire(self._now - 2 * self._scenario.step)
+
+    def close(self, sampled: bool = True) -> Verdict:
+        """Without samples, trips.csv still tells who crossed when, and who finished."""
+        trips = self._trips.values()
+        if sampled:
+            self._retire(math.inf)
+            for car in self._cars:
+                if (last := car.tick * self._scenario.step) < self._now - self._scenario.step / 2:
+                    self._fault("lost", max(last, car.entry), car.id, "vanishes")
+        else:
+            self._crossings = [(t.stop_line, t) for t in trips if t.stop_line is not None]
+            known = ("red_light_runs", "amber_runs", "unfinished")
+            self.verdict.unchecked = tuple(fault for fault in FAULTS if fault not in known)
+        self._judge_crossings(math.inf)
+        for trip in trips:
+            if trip.exit is None:
+                self._fault("unfinished", trip.arrival, trip.id, "arrives, and never finishes")
+            elif trip.entry is None:
+                self._fault("lost", trip.exit, trip.id, "finishes without having entered")
+        return self.verdict
+
+    def _car(self, trip: Trip) -> tuple[object, ...]:
+        cav, hdv = self._scenario.cav, self._scenario.hdv
+        automated, spread = trip.kind == "CAV", 1 + hdv.variation
+        if automated:
+            limits = cav.max_speed, cav.max_accel, cav.max_decel, False, cav.standstill
+        else:
+            top = hdv.desired_speed * spread
+            limits = top, hdv.max_accel * spread, hdv.max_decel, True, cav.standstill_behind_human
+        body = trip.id, trip.kind == "external", automated, trip.length, trip.width
+        return *body, *limits, trip.entry, -1, False, -1, -1, *[0.0] * 8
+
+    def _choose_paths(self, rows: Floats, slots: Ints) -> None:
+        paths, ids = self._cars["path"], self._cars["id"]
+        first = np.full(len(paths), len(rows))
+        first[slots[::-1]] = np.arange(len(rows))[::-1]
+        for slot in np.flatnonzero((paths < 0) & (first < len(rows))).tolist():
+            trip, row = self._trips[ids[slot]], rows[first[slot]]
+            choices = self._paths[Movement(trip.approach, trip.turn)]
+            paths[slot] = nearest_path(self._road, choices, row[X], row[Y])
+
+    def _check(self, rows: Floats, slots: Ints) -> None:
+        scenario, cars, paths, verdict = self._scenario, self._cars, self._road.paths, self.verdict
+        bodies, keys = np.empty(len(rows), checks.BODY), np.empty((3, len(rows)), np.int64)
+        lateral = scenario.road.lateral_acceleration or math.inf
+        events = checks.check_motion(rows, slots, cars, paths, scenario.step, lateral, bodies, keys)
+        past = np.flatnonzero(rows[:, P] > scenario.road.approach_length)
+        by_exit = past[np.argsort(keys[checks.BY_EXIT, past], kind="stable")]
+        by_lane = np.argsort(keys[checks.BY_LANE], kind="stable")
+        by_diagonal = np.argsort(keys[checks.BY_DIAGONAL], kind="stable")
+        reach = float(np.hypot(cars["length"], cars["width"]).max(initial=0))
+        events += checks.check_overlap(rows, slots, cars, bodies, by_diagonal, reach)
+        close, least = checks.check_gaps(
+            rows, slots, cars, paths, scenario.cav.reaction_time, by_lane, by_exit
+        )
+        verdict.min_time_to_collision = min(verdict.min_time_to_collision, least)
+        soon, least = checks.check_encroachment(
+            rows, slots, cars, paths, bodies, by_exit, self._grid, self._road.half_size
+        )
+        verdict.min_post_encroachment_time = min(verdict.min_post_encroachment_time, least)
+        for what, time, vehicle, other, value in events + close + soon:
+            if what == checks.CROSSING:
+                self._crossings.append((time, self._trips[vehicle]))
+            elif what == checks.ENCROACHMENT:
+                verdict.encroachments += self._is_new("encroachment", vehicle, other)
+            else:
+                fault, text = _WORDING[what]
+                self._fault(fault, time, vehicle, text.format(value=value, other=other), other)
+
+    def _judge_crossings(self, until: float) -> None:
+        for time, trip in self._crossings:
+            if time > until:
+                continue
+            changes, shown = self._lights[trip.approach, trip.turn], set()
+            for instant in (time - LIGHT, time + LIGHT):
+                known = bisect.bisect(changes, instant, key=lambda change: change.time)
+                shown.add(changes[known - 1].state if known else "red")
+            heeds_amber = trip.kind == "CAV" and not self._scenario.cav.cross_on_amber
+            if shown == {"red"}:
+                self.verdict.note("red_light_runs", time, f"vehicle {trip.id} crosses on red")
+                self.by_kind["red_light_runs", trip.kind] += 1
+            elif heeds_amber and "green" not in shown:
+                self.verdict.note("amber_runs", time, f"vehicle {trip.id} crosses on amber")
+        self._crossings = [crossing for crossing in self._crossings if crossing[0] > until]
+        for changes in self._lights.values():
+            past = bisect.bisect(changes, self._now - 60, key=lambda change: change.time)
+            del changes[: max(0, past - 1)]
+
+    def _retire(self, until: float) -> None:
+        exits = [self._trips[vehicle].exit for vehicle in self._cars["id"].tolist()]
+        gone = np.array([time is not None and time < until for time in exits], bool)
+        for car in self._cars[gone].tolist():
+            self._check_exit(dict(zip(checks.CAR.names or (), car, strict=True)))
+        self._cars = self._cars[~gone]
+
+    def _check_exit(self, car: Record) -> None:
+        step, layout, left = self._scenario.step, self._scenario.road, self._trips[car["id"]].exit
+        assert left is not None
+        reach = car["p"] + car["v"] * step + car["u"] * step * step / 2
+        arrives = car["measured"] or reach > layout.approach_length + layout.departure_length - EXIT
+        on_time = abs(left - (car["tick"] + 0.5) * step) < (1.5 if car["measured"] else 0.6) * step
+        if car["tick"] < 0 or not (arrives and on_time):
+            self._fault("lost", left, car["id"], "is listed as finishing, but its samples do not")
+        del self._trips[car["id"]]
+        self._counted.pop(car["id"], None)
+
+    def _is_new(self, what: str, vehicle: int, other: int) -> bool:
+        new = (what, other) not in self._counted[vehicle]
+        self._counted[vehicle].add((what, other))
+        return new
+
+    def _fault(self, fault: str, time: float, vehicle: int, text: str, other: int = -1) -> None:
+        if self._is_new(fault, vehicle, other):
+            self.verdict.note(fault, float(time), f"vehicle {vehicle} {text}")
+            kinds = {self._trips[each].kind for each in (vehicle, other) if each in self._trips}
+            self.by_kind.update((fault, kind) for kind in kinds)

@@ -1,0 +1,111 @@
+"""Turns the world's logs into the result files, auditing every row on its way."""
+
+import contextlib
+import dataclasses
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+from intersim_ros.model.errors import InputError
+from intersim_ros.model.loading import dump_scenario
+from intersim_ros.model.log import Counts, Log, Trip
+from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.results import folder, rows
+from intersim_ros.results.audit import Audit
+from intersim_ros.results.summary import Summary, summarise
+
+
+class Recorder:
+    def __init__(self, scenario: Scenario, road: Road, out: Path | None) -> None:
+        self._scenario, self._road, self._out = scenario, road, out
+        self._audit = Audit(scenario, road)
+        self._time, self._counts = 0.0, Counts()
+        self._files: dict[str, TextIO] = {}
+        # Trips end in any order but are listed by id. A temporary database keeps memory flat,
+        # even when the first vehicle never finishes.
+        self._trips = sqlite3.connect("", check_same_thread=False)
+        columns = ", ".join(Trip._fields[1:])
+        self._trips.execute(f"CREATE TABLE trips (id INTEGER PRIMARY KEY, {columns})")
+        if out is not None:
+            with self._writing():
+                self._start(out)
+
+    def warm_up(self) -> None:
+        self._audit.warm_up()
+
+    def add(self, log: Log) -> None:
+        self._time, self._counts = log.time, log.counts
+        samples = rows.round_samples(log.samples)
+        latest = {trip.id: trip for trip in log.trips}
+        trips = [rows.round_trip(trip) for trip in latest.values()]
+        lights = [each._replace(time=round(float(each.time), rows.DECIMALS)) for each in log.lights]
+        self._audit.add_lights(lights)
+        self._audit.add_trips(trips)
+        self._audit.add_samples(samples)
+        with self._writing():
+            self._trips.executemany(f"REPLACE INTO trips VALUES (?{', ?' * 11})", trips)
+            if self._files:
+                self._files[folder.SIGNALS].writelines(map(rows.line, lights))
+                self._files[folder.PLANS].writelines(map(rows.plan_line, log.plans))
+            if folder.TRAJECTORIES in self._files:
+                self._files[folder.TRAJECTORIES].write(rows.sample_lines(samples))
+
+    def close(self, complete: bool) -> Summary:
+        self._audit.close()
+        try:
+            with self._writing():
+                summary = summarise(
+                    self._scenario, self._road, self._all_trips(), self._audit, self._counts,
+                    self._time, complete,
+                )  # fmt: skip
+                if self._out is not None:
+                    self._finish(self._out, summary)
+        finally:
+            self._trips.close()
+            self._let_go()
+        return summary
+
+    def _start(self, out: Path) -> None:
+        scenario = self._scenario
+        out.mkdir(parents=True, exist_ok=True)
+        for name, header in rows.HEADERS.items():
+            if name != folder.TRAJECTORIES or scenario.output.trajectories:
+                try:
+                    self._files[name] = (out / name).open("x", encoding="utf-8", newline="")
+                except FileExistsError:
+                    raise InputError(f"{out} already holds {name}; choose another folder") from None
+                self._files[name].write(header + "\n")
+        folder.lock(self._files[folder.TRIPS].fileno(), out)
+        if scenario.demand.arrivals:
+            copy = folder.keep_arrivals(Path(scenario.demand.arrivals), out)
+            demand = dataclasses.replace(scenario.demand, arrivals=copy)
+            scenario = dataclasses.replace(scenario, demand=demand)
+        folder.replace(out / folder.SCENARIO, dump_scenario(scenario).encode())
+
+    def _finish(self, out: Path, summary: Summary) -> None:
+        self._files[folder.TRIPS].writelines(map(rows.trip_line, self._all_trips()))
+        for file in self._files.values():
+            file.flush()
+        # Last, so that a folder with a summary has everything else.
+        folder.replace(out / folder.SUMMARY, (json.dumps(summary, indent=2) + "\n").encode())
+
+    def _all_trips(self) -> Iterator[Trip]:
+        return map(Trip._make, self._trips.execute("SELECT * FROM trips ORDER BY id"))
+
+    def _let_go(self) -> None:
+        for file in self._files.values():
+            with contextlib.suppress(OSError):  # a failure to flush has been reported
+                file.close()
+        if self._out is not None:
+            folder.release(self._out)
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with folder.writing(self._out or Path()):
+                yield
+        except sqlite3.OperationalError as error:
+            raise InputError(f"cannot keep the trips in the temporary folder: {error}") from None

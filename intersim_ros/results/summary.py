@@ -1,0 +1,168 @@
+"""The figures of summary.json, and their short form for the terminal."""
+
+import dataclasses
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from intersim_ros.model.log import Counts, Trip
+from intersim_ros.model.messages import KINDS
+from intersim_ros.model.movement import Movement
+from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import FORMAT, Scenario
+from intersim_ros.results.audit import Audit
+from intersim_ros.results.capacity import degree_of_saturation
+from intersim_ros.results.rows import travel_time
+from intersim_ros.results.verdict import FAULTS
+
+Summary = dict[str, Any]
+_FEWEST, _SHORTEST = 20, 60.0  # vehicles and seconds of arrivals that say anything about demand
+
+
+class _Tally:
+    """Running totals, so that no list of trips is kept."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.sums: defaultdict[str, float] = defaultdict(float)
+        self.largest: dict[str, float] = {}
+
+    def add(self, measures: dict[str, float | None]) -> None:
+        self.counts["arrived"] += 1
+        for name, value in measures.items():
+            if value is not None:
+                self.counts[name] += 1
+                self.sums[name] += value
+                self.largest[name] = max(value, self.largest.get(name, value))
+
+    def figures(self) -> Summary:
+        def mean(name: str) -> float | None:
+            return round(self.sums[name] / self.counts[name], 4) if self.counts[name] else None
+
+        def most(name: str) -> float | None:
+            return round(self.largest[name], 4) if self.counts[name] else None
+
+        return {
+            "arrived": self.counts["arrived"],
+            "finished": self.counts["travel_time"],
+            "mean_travel_time": mean("travel_time"),
+            "mean_delay": mean("delay"),
+            "max_delay": most("delay"),
+            "mean_entry_wait": mean("wait"),
+            "max_entry_wait": most("wait"),
+            "mean_energy": mean("energy"),
+            "stops_per_vehicle": mean("stops"),
+        }
+
+
+def summarise(
+    scenario: Scenario, road: Road, trips: Iterable[Trip], audit: Audit, counts: Counts,
+    end: float, complete: bool,
+) -> Summary:  # fmt: skip
+    overall, tallies = _Tally(), {kind: _Tally() for kind in KINDS}
+    arrivals: Counter[tuple[Movement, str]] = Counter()
+    first, last = end, 0.0
+    for trip in trips:
+        measures = _measures(scenario, trip, end)
+        overall.add(measures)
+        tallies[trip.kind].add(measures)
+        arrivals[Movement(trip.approach, trip.turn), trip.kind] += 1
+        first, last = min(first, trip.arrival), max(last, trip.arrival)
+    if not tallies["external"].counts:
+        del tallies["external"]
+    safety = ("collisions", "red_light_runs")
+    return {
+        "format": FORMAT,
+        "complete": complete,
+        "duration": round(float(end), 3),
+        **overall.figures(),
+        **{fault: audit.verdict.faults[fault] for fault in safety},
+        "by_kind": {
+            kind: tally.figures() | {fault: audit.by_kind[fault, kind] for fault in safety}
+            for kind, tally in tallies.items()
+        },
+        "planner": {name: int(count) for name, count in dataclasses.asdict(counts).items()},
+        "audit": audit.verdict.figures(),
+        "capacity": _capacity(scenario, road, arrivals, last - first, end - last),
+    }
+
+
+def describe(summary: Summary) -> str:
+    state = "" if summary["complete"] else " The run is INCOMPLETE."
+    lines = [
+        f"{summary['finished']} of {summary['arrived']} vehicles finished in "
+        f"{summary['duration']:.1f} s of simulated time.{state}",
+        f"{'':8}{'vehicles':>9}{'travel s':>10}{'delay s':>10}{'max delay':>10}"
+        f"{'energy':>10}{'stops':>10}",
+    ]
+    keys = ("mean_travel_time", "mean_delay", "max_delay", "mean_energy", "stops_per_vehicle")
+    for name, group in {"all": summary, **summary["by_kind"]}.items():
+        if group["arrived"]:
+            cells = ("-" if group[key] is None else f"{group[key]:.2f}" for key in keys)
+            lines.append(f"{name:8}{group['finished']:>9}" + "".join(f"{c:>10}" for c in cells))
+    if summary["planner"]["cav_steps"]:
+        lines.append(
+            "Plans: {unconstrained} unconstrained, {constrained} constrained, {standby} standby; "
+            "{replans} replans, {filter_actions} filter actions.".format(**summary["planner"])
+        )
+    return "\n".join(
+        [*lines, *filter(None, [describe_capacity(summary)]), _describe_audit(summary)]
+    )
+
+
+def describe_capacity(summary: Summary) -> str | None:
+    capacity = summary["capacity"]
+    if (degree := capacity["degree_of_saturation"]) is None:
+        return None
+    state = (
+        "OVER CAPACITY" if degree > 1 else "near capacity" if degree > 0.85 else "within capacity"
+    )
+    text = f"Demand is {state}: {capacity['demand']:.0f} veh/h, an estimated {degree:.0%} of it."
+    if degree > 1 or summary["max_entry_wait"] > 30:
+        text += (
+            f" The longest wait to enter was {summary['max_entry_wait']:.0f} s, and traffic ran on "
+            f"for {capacity['time_to_clear']:.0f} s after the last arrival."
+        )
+    return text + (" Delay grows for as long as such demand lasts." if degree > 1 else "")
+
+
+def _describe_audit(summary: Summary) -> str:
+    audit = summary["audit"]
+    if audit["passed"]:
+        return "Audit passed: no collisions, red-light runs or other faults."
+    found = ", ".join(f"{FAULTS[fault]}: {n}" for fault, n in audit["faults"].items() if n)
+    if audit["safe"] and not summary["complete"]:
+        return f"Audit: no fault so far, but {found}."
+    return f"Audit FAILED: {found}."
+
+
+def delay(scenario: Scenario, trip: Trip) -> float | None:
+    """None for a real vehicle, whose trip may start anywhere."""
+    top_speed = {"CAV": scenario.cav.max_speed, "HDV": scenario.hdv.desired_speed}.get(trip.kind)
+    if (time := travel_time(trip)) is None or top_speed is None:
+        return None
+    return time - (scenario.road.approach_length + scenario.road.departure_length) / top_speed
+
+
+def _measures(scenario: Scenario, trip: Trip, end: float) -> dict[str, float | None]:
+    wait = max(0.0, (end if trip.entry is None else trip.entry) - trip.arrival)
+    if trip.exit is None:
+        return {"wait": wait}
+    times = {"wait": wait, "travel_time": travel_time(trip), "delay": delay(scenario, trip)}
+    return times | {"energy": trip.energy, "stops": trip.stops}
+
+
+def _capacity(
+    scenario: Scenario, road: Road, arrivals: Counter[tuple[Movement, str]], period: float,
+    time_to_clear: float,
+) -> Summary:  # fmt: skip
+    demand = degree = None
+    if arrivals.total() >= _FEWEST and period >= _SHORTEST:
+        demand = round(3600 * arrivals.total() / period, 1)
+        degree = round(degree_of_saturation(scenario, road, arrivals, period), 3)
+    return {
+        "demand": demand,
+        "degree_of_saturation": degree,
+        "over_capacity": degree is not None and degree > 1,
+        "time_to_clear": round(float(time_to_clear), 3),
+    }
