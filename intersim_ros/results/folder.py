@@ -37,7 +37,7 @@ def claim(out: Path, force: bool) -> None:
         descriptor = _claims[out.resolve()] = os.open(out, os.O_RDONLY)
         try:
             lock(descriptor, out)
-            _clear(out, force)
+            clear(out, force)
         except BaseException:
             release(out)
             raise
@@ -92,7 +92,8 @@ def keep_arrivals(source: Path, out: Path) -> str:
     return copy.name
 
 
-def _clear(out: Path, force: bool) -> None:
+def clear(out: Path, force: bool = True) -> None:
+    """Remove the outputs of an earlier run."""
     if (out / TRIPS).is_file():  # a recorder locks it, and may outlive the process that claimed
         with (out / TRIPS).open("rb") as trips:
             lock(trips.fileno(), out)
