@@ -74,6 +74,8 @@ class BuildMessages(build_ext):
             "share/intersim_ros/msg/*",
             "share/intersim_ros/package.xml",
         )
+        if self.editable_mode:  # where setuptools leaves data files out
+            self.run_command("install_data")
 
     def cmake(self, build, prefix):
         wheels = str(Path(metadata.distribution("ros-ament-cmake").locate_file("")).parents[2])
