@@ -9,4 +9,4 @@ uint32 world                # the world process that it serves; 0 before it has 
 uint32 pid
 float64 started             # s since 1970
 uint8 status
-uint32 planners             # cav_<k> nodes with k below this: the world wants them, a host has its share
+uint32 planners             # from the world: the hosts must have cav_<k> for every k below this

@@ -21,7 +21,6 @@ def serve(process: Process) -> None:
         if upcoming < process.world_heartbeat.planners:
             add_node(process, planner, f"cav_{upcoming}")
             upcoming += PLANNER_HOSTS
-            process.heartbeat.planners = upcoming
 
     process.every(0.01, grow)
     process.spin()

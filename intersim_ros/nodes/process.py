@@ -25,6 +25,7 @@ from intersim_ros.nodes import qos, table
 from intersim_ros.nodes.loop import Loop
 
 BEAT = 0.2  # s between heartbeats
+STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 
 def lean_node(name: str, namespace: str, **options: Any) -> Node:
@@ -45,7 +46,7 @@ class Process(Loop):
         self.arguments = arguments
         self.timeout = table.timeout()
         self.heartbeat = msg.Heartbeat(
-            name=name, world=arguments.world, pid=os.getpid(), started=time.time()
+            name=name, world=arguments.world or 0, pid=os.getpid(), started=time.time()
         )
         self.road_message: Any = None
         self.world_heartbeat = msg.Heartbeat()
@@ -58,9 +59,12 @@ class Process(Loop):
         # A thread of its own, as compiling or saving results can hold the main one for long.
         self._heart = threading.Thread(target=self._keep_beating, daemon=True)
         self._heart.start()
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+
+    def catch_signals(self) -> None:
+        for number in STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 signal.signal(number, self._on_signal)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)  # the runner held them back
 
     def join(self) -> tuple[Scenario, Road]:
         """Wait for a world, and take the scenario from it."""
@@ -107,6 +111,8 @@ class Process(Loop):
         self._heartbeats.publish(self.heartbeat)
 
     def close(self) -> None:
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
         self._closing.set()
         self._heart.join()
         for _ in range(5):  # one may be lost
@@ -143,7 +149,7 @@ def run_node(
     """The main() of an executable. `name` may hold arguments, as in "planners_{host}"."""
     parser = parser or argparse.ArgumentParser(prog=name)
     parser.add_argument("--namespace", default=table.NAMESPACE)
-    parser.add_argument("--world", type=_world_id, default=0, help="serve only this world")
+    parser.add_argument("--world", type=_world_id, help="serve only this world")
     parser.add_argument("--parent", type=int, help="stop when this is no longer the parent process")
     arguments = parser.parse_intermixed_args(remove_ros_args(sys.argv)[1:])
     try:
@@ -160,6 +166,7 @@ def run_node(
 
 def _served(process: Process, serve: Callable[[Process], int | None]) -> int:
     try:
+        process.catch_signals()
         status = serve(process)
     except SystemExit:
         status = None

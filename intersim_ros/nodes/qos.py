@@ -1,8 +1,8 @@
 """Quality of service. docs/topics.md says which topic has which.
 
-Publishers are reliable, so that any subscriber matches. Our subscribers are best-effort, so that any
-publisher matches, and so that a lost packet never holds up newer ones: the world asks again for
-whatever it misses, and sooner than DDS would.
+Publishers are reliable, so that any subscriber matches. Our subscribers are best-effort, so that
+any publisher matches, and so that a lost packet never holds up newer ones: the world asks again
+for whatever it misses, and sooner than DDS would.
 """
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy

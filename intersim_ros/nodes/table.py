@@ -50,7 +50,7 @@ def rows(
             raise InputError(f"no node {name!r}; there are {choices}{suggest(name, EXECUTABLES)}")
     shared = [f"--namespace={namespace}", f"--parent={os.getpid()}"]
     if "world" in only:  # so that these nodes serve no other run's world
-        shared.append(f"--world={random.SystemRandom().randrange(1, 2**32)}")
+        shared.append(f"--world={new_world_id()}")
     folder = f"--out={out.absolute()}"
     world = [folder, f"--speed={speed}", *["--force"] * force, *source]
     table = [Row("world", "world", world, False), Row("hdv", "hdv", [], True)]
@@ -63,6 +63,10 @@ def rows(
     if scenario.output.bag:
         table.append(Row("bag", "bag", [folder], False))
     return [r._replace(arguments=shared + r.arguments) for r in table if r.executable in only]
+
+
+def new_world_id() -> int:
+    return random.SystemRandom().randrange(1, 2**32)
 
 
 def checked_namespace(namespace: str) -> str:

@@ -1,0 +1,85 @@
+"""What the world reports on /diagnostics."""
+
+import sys
+import time
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from intersim_ros.nodes import convert, qos
+from intersim_ros.nodes.process import Process
+
+if TYPE_CHECKING:
+    from intersim_ros.nodes.session import Session
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+PRINTED = 5  # refusals for each topic that also go to the terminal
+WARN_FOR = 5.0  # s after a refusal
+
+
+class Diagnostics:
+    def __init__(self, process: Process) -> None:
+        self.process = process
+        self._publisher = process.node.create_publisher(
+            DiagnosticArray, "/diagnostics", qos.QUEUE_OUT
+        )
+        self._refused: Counter[str] = Counter()
+        self._last_refusal: dict[str, tuple[float, str]] = {}
+        self._late_ticks = 0
+
+    def refuse(self, topic: str, why: str) -> None:
+        repeat = topic in self._last_refusal and self._last_refusal[topic][1] == why
+        self._refused[topic] += 1
+        self._last_refusal[topic] = self.process.age, why
+        if self._refused[topic] <= PRINTED and not repeat:
+            print(f"intersim: refused a message on {topic}: {why}", file=sys.stderr)
+
+    def publish(self, session: "Session") -> None:
+        report = DiagnosticArray(status=[self._world(session)])
+        report.header.stamp = convert.stamp(time.time())
+        for name in sorted({*session.roll.required, *session.roll.health.peers}):
+            state = session.roll.health.state(name, self.process.age)
+            peer = session.roll.health.peers.get(name)
+            values = {"pid": peer.pid, "restarts": peer.restarts} if peer else {}
+            level = {"ready": OK, "starting": WARN}.get(state, ERROR)
+            report.status.append(self._status(name, level, state, values))
+        for vehicle in session.vehicles:
+            level = OK if vehicle.state == "tracked" else WARN
+            report.status.append(self._status(vehicle.name, level, vehicle.state, {}))
+        for topic, (when, why) in self._last_refusal.items():
+            level = WARN if self.process.age < when + WARN_FOR else OK
+            values = {"refused": self._refused[topic]}
+            report.status.append(self._status(topic, level, f"refused: {why}", values))
+        self._publisher.publish(report)
+
+    def _world(self, session: "Session") -> Any:
+        pace, answers, pool = session.pace, session.exchange.answers, session.exchange.pool
+        median, p99 = np.percentile(answers.latencies or [0], [50, 99]) * 1000
+        values = {
+            "pid": self.process.heartbeat.pid,
+            "time": f"{session.world.state.time:.2f}",
+            "real_time_factor": f"{pace.real_time_factor():.2f}",
+            "ticks": pace.ticks,
+            "late_ticks": pace.late_ticks,
+            "late_answers": answers.late,
+            "answer_ms_median": f"{median:.1f}",
+            "answer_ms_p99": f"{p99:.1f}",
+            "planners": pool.size,
+            "planners_leased": len(pool.leases),
+        }
+        level = WARN if pace.late_ticks > self._late_ticks else OK
+        self._late_ticks = pace.late_ticks
+        state = "paused" if session.controls.paused else "running" if pace.ticks else "starting"
+        return self._status("world", level, state, values)
+
+    def _status(self, name: str, level: bytes, message: str, values: dict[str, Any]) -> Any:
+        namespace = self.process.node.get_namespace()
+        return DiagnosticStatus(
+            name=f"{namespace}/{name}",
+            hardware_id=namespace,
+            level=level,
+            message=message,
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )

@@ -1,0 +1,132 @@
+"""The world's topics for one real vehicle. They use standard messages only."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import PoseStamped, Quaternion, Transform, Twist
+from nav_msgs.msg import Odometry, Path
+from rclpy.serialization import deserialize_message
+from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
+from transforms3d.euler import euler2quat
+
+from intersim_ros.model.arrays import Floats
+from intersim_ros.model.geometry import point
+from intersim_ros.model.road import Road
+from intersim_ros.model.trajectory import state_at
+from intersim_ros.nodes import convert, odometry, qos
+from intersim_ros.nodes.odometry import FRAME, FRESH, WALL_CLOCK, MapFrame, Pose
+from intersim_ros.nodes.process import Process
+from intersim_ros.world.stepper import World
+
+READ_PER_TICK = 20  # the latest odometry messages; the rest are dropped unread
+HORIZON, SPACING = 8.0, 0.2  # s of trajectory, and between its points
+REPUBLISH = 1.0  # s, so that the horizon moves on
+
+
+class RealVehicle:
+    def __init__(
+        self, process: Process, settings: dict[str, Any], refuse: Callable[[str, str], None]
+    ) -> None:
+        self.node, self.refuse = process.node, refuse
+        self.name: str = settings["name"]
+        self.topic = f"{self.name}/odometry"
+        x, y = settings.get("offset", (0, 0))
+        self.frame = MapFrame(x, y, settings.get("rotation", 0))
+        self.front: float = settings.get("front", 0)
+        self._inbox: deque[bytes] = deque(maxlen=READ_PER_TICK + 1)
+        process.subscribe(Odometry, self.topic, self._inbox.append, qos.QUEUE_IN, raw=True)
+        self._routes = self.node.create_publisher(Path, f"{self.name}/route", qos.LATCHED)
+        self._trajectories = self.node.create_publisher(
+            MultiDOFJointTrajectory, f"{self.name}/trajectory", qos.LATCHED
+        )
+
+    def begin_run(self, world: World, road: Road) -> None:
+        self._path = road.paths[world.real_path(self.name)]
+        self.state = "not found"
+        self._stamp = self._seen = self._seen_wall = self._published = -math.inf
+        self._clock_offset = 0.0  # from simulated time to the clock of the vehicle's stamps
+        self._pieces: Floats | None = None
+        self._publish_route()
+
+    def discovered(self) -> bool:
+        return bool(self.node.count_publishers(self.node.resolve_topic_name(self.topic)))
+
+    def measure(self, world: World, now: float) -> None:
+        """Tell the world where the vehicle is at `now`, the time that it is about to step to."""
+        if len(self._inbox) > READ_PER_TICK and self.state == "tracked":
+            self.refuse(self.topic, f"only the last {READ_PER_TICK} messages of a tick are read")
+        wall = time.time()
+        for raw in list(self._inbox)[-READ_PER_TICK:]:
+            try:
+                self._take(deserialize_message(raw, Odometry), world, now, wall)
+            except odometry.Unusable as why:
+                self.refuse(self.topic, str(why))
+        self._inbox.clear()
+        # On both clocks, as neither a pause nor a fast run says anything about the vehicle.
+        if self.state == "tracked" and min(now - self._seen, wall - self._seen_wall) > FRESH:
+            self.state = "silent"
+            world.lose(self.name)
+
+    def follow(self, pieces: Floats) -> None:
+        self._pieces, self._published = pieces, -math.inf
+
+    def publish_trajectory(self, now: float) -> None:
+        if self._pieces is None or now < self._published + REPUBLISH:
+            return
+        self._published = now
+        message = MultiDOFJointTrajectory(joint_names=[self.name])
+        message.header.frame_id = FRAME
+        message.header.stamp = convert.stamp(now + self._clock_offset)
+        for ahead in np.arange(0, HORIZON + SPACING / 2, SPACING).tolist():
+            message.points.append(self._point(ahead, *state_at(self._pieces, now + ahead)))
+        self._trajectories.publish(message)
+
+    def _take(self, message: Any, world: World, now: float, wall: float) -> None:
+        reading = odometry.read(message, self._stamp, now, wall)
+        bumper = self.frame.to_road(reading.pose).advanced(self.front + reading.age * reading.speed)
+        if why := world.measure(self.name, *bumper, reading.speed):
+            raise odometry.Unusable(why)
+        self.state, self._stamp, self._seen, self._seen_wall = "tracked", reading.stamp, now, wall
+        self._clock_offset = wall - now if reading.stamp > WALL_CLOCK else 0.0
+
+    def _publish_route(self) -> None:
+        route = Path()
+        route.header.frame_id = FRAME
+        for p in np.linspace(0, self._path.end, 1 + math.ceil(self._path.end)).tolist():
+            stamped, pose = PoseStamped(header=route.header), self._pose(p)
+            stamped.pose.position.x, stamped.pose.position.y = pose.x, pose.y
+            stamped.pose.orientation = _quaternion(pose.heading)
+            route.poses.append(stamped)
+        self._routes.publish(route)
+
+    def _point(self, ahead: float, p: float, v: float, u: float) -> Any:
+        origin = p - self.front
+        pose, transform, velocity, acceleration = self._pose(origin), Transform(), Twist(), Twist()
+        transform.translation.x, transform.translation.y = pose.x, pose.y
+        transform.rotation = _quaternion(pose.heading)
+        velocity.linear.x, acceleration.linear.x = float(v), float(u)
+        if self._path.arc_start < origin < self._path.arc_end:
+            velocity.angular.z = float(v * self._path.curvature)
+        stamp = convert.stamp(ahead)
+        return MultiDOFJointTrajectoryPoint(
+            transforms=[transform],
+            velocities=[velocity],
+            accelerations=[acceleration],
+            time_from_start=Duration(sec=stamp.sec, nanosec=stamp.nanosec),
+        )
+
+    def _pose(self, p: float) -> Pose:
+        """On the centre line and along it, in the vehicle's frame."""
+        path = self._path
+        turned = path.curvature * (min(max(p, path.arc_start), path.arc_end) - path.arc_start)
+        return self.frame.from_road(Pose(*map(float, (*point(path, p), path.heading + turned))))
+
+
+def _quaternion(heading: float) -> Any:
+    w, x, y, z = euler2quat(0, 0, heading).tolist()
+    return Quaternion(w=w, x=x, y=y, z=z)

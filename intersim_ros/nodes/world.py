@@ -1,0 +1,113 @@
+"""The world's executable. It owns the scenario and the results, and the run ends when it does."""
+
+import argparse
+import itertools
+import shutil
+import sys
+from pathlib import Path
+
+from intersim_ros import msg
+from intersim_ros.model.loading import load_scenario, parse_overrides, parse_scenario
+from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.nodes import convert, qos, table
+from intersim_ros.nodes.process import Process, run_node
+from intersim_ros.nodes.roll_call import RollCall
+from intersim_ros.nodes.session import Abandoned, Session
+from intersim_ros.results import folder
+from intersim_ros.results.progress import progress_bar
+from intersim_ros.results.recorder import Recorder
+from intersim_ros.results.summary import Summary, describe
+
+INCOMPLETE = 1
+
+
+def serve(process: Process) -> int:
+    try:
+        session = start(process)
+    except SystemExit:
+        print("intersim: interrupted before the first tick", file=sys.stderr)
+        return INCOMPLETE
+    except Abandoned as why:
+        print(f"intersim: {why}", file=sys.stderr)
+        return INCOMPLETE
+    out = process.arguments.out
+    summary = record(session, out)
+    while session.controls.resetting and not process.stopping:
+        print(f"Reset. The results so far are in {set_aside(out)}", flush=True)
+        session.begin_run()
+        summary = record(session, out)
+    print(describe(summary))
+    print(f"Report: {out / folder.REPORT}" if session.scenario.output.report else f"Results: {out}")
+    return 0 if summary["complete"] else INCOMPLETE
+
+
+def start(process: Process) -> Session:
+    arguments = process.arguments
+    table.check_speed(arguments.speed)
+    scenario, speed = load(arguments), arguments.speed
+    if scenario.external.vehicles and not speed:
+        print("intersim: real vehicles cannot keep lockstep, so the speed is 1", file=sys.stderr)
+        speed = 1.0
+    if not arguments.claimed:
+        folder.claim(arguments.out, arguments.force)
+    roll, road = RollCall(process, scenario), Road(scenario)
+    roads = process.node.create_publisher(msg.Road, "road", qos.LATCHED)
+    process.spin_once(0)  # if another run has this namespace, that may be known already
+    roads.publish(convert.road_message(scenario, road, process.heartbeat.world, speed))
+    session = Session(process, scenario, road, speed, roll)
+    session.world.warm_up()
+    Recorder(scenario, road, None).warm_up()
+    session.gather()
+    return session
+
+
+def load(arguments: argparse.Namespace) -> Scenario:
+    if arguments.scenario == "-":
+        return parse_scenario(sys.stdin.read())
+    return load_scenario(arguments.scenario, parse_overrides(arguments.settings))
+
+
+def record(session: Session, out: Path) -> Summary:
+    """One run, saved however it ends."""
+    recorder = Recorder(session.scenario, session.road, out)
+    try:
+        with progress_bar() as progress:
+            session.run(recorder, progress)
+    except Abandoned as why:
+        print(f"intersim: {why}; the run ends here", file=sys.stderr)
+    finally:
+        recorder.add(session.world.drain())
+        summary = recorder.close(complete=session.world.done)
+    return summary
+
+
+def set_aside(out: Path) -> Path:
+    names = (out / f"before_reset_{number}" for number in itertools.count(1))
+    kept = next(name for name in names if not name.exists())
+    results = folder.SUMMARY, folder.REPORT, folder.TRIPS, folder.TRAJECTORIES, folder.SIGNALS
+    with folder.writing(out):
+        kept.mkdir()
+        for name in (*results, folder.PLANS):
+            if (out / name).exists():
+                (out / name).rename(kept / name)
+        text = Path(shutil.copy(out / folder.SCENARIO, kept)).read_text(encoding="utf-8")
+        if arrivals := parse_scenario(text).demand.arrivals:
+            shutil.copy(out / arrivals, kept)
+    return kept
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="world")
+    parser.add_argument("scenario", nargs="?", default="default", help="- reads standard input")
+    parser.add_argument("settings", nargs="*", metavar="KEY=VALUE")
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--force", action="store_true", help="replace the results in --out")
+    parser.add_argument("--claimed", action="store_true", help="the parent has claimed --out")
+    parser.add_argument("--speed", type=float, default=0.0)
+    parser.set_defaults(world=table.new_world_id())
+    run_node("world", serve, parser)
+
+
+if __name__ == "__main__":
+    main()
