@@ -1,58 +1,63 @@
 """The `intersim` command. Each subcommand imports what it needs, so that all start quickly."""
 
-import argparse
+import contextlib
 import itertools
-import math
 import os
-import re
 import sys
 import time
-from collections.abc import Callable, Sequence
+from argparse import Namespace as Arguments
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
-from intersim_ros import __version__
-from intersim_ros.model.errors import InputError
+from intersim_ros.arguments import parse
+from intersim_ros.model.errors import InputError, printable
 
 if TYPE_CHECKING:
     from intersim_ros.model.scenario import Scenario
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-Arguments = argparse.Namespace
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    commands = {each.__name__[1:]: each for each in (_run, _sim, _audit, _report, _sweep, _counts)}
+    with contextlib.suppress(AttributeError):  # a name that the terminal cannot show is no fault
+        sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        arguments = _parse(sys.argv[1:] if argv is None else argv)
-        return int(arguments.command(arguments))
-    except InputError as error:
-        print(f"intersim: {error}", file=sys.stderr)
-        return BAD_INPUT
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        status = commands[arguments.command](arguments)
+        sys.stdout.flush()
+        return status
     except BrokenPipeError:  # as with `| head`; Python would complain again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
-    except OSError as error:
-        print(f"intersim: {error}", file=sys.stderr)
-        return FAILED
+    except (InputError, OSError) as error:
+        print(f"intersim: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:
         print("intersim: interrupted", file=sys.stderr)
         return INTERRUPTED
 
 
 def _run(arguments: Arguments) -> int:
+    from intersim_ros.nodes import table
+
     scenario = _scenario(arguments)
-    try:
-        import rclpy  # noqa: F401
-    except ImportError as error:
-        raise InputError(f"`intersim run` needs ROS 2 ({error})") from None
+    namespace = table.checked_namespace(arguments.namespace)
+    table.environment()
+    table.timeout()
+    _require_ros()
     from intersim_ros.nodes.runner import run
 
-    out = _claimed(arguments)
-    return int(run(scenario, out, speed=arguments.speed, namespace=arguments.namespace))
+    return run(scenario, _claimed(arguments), speed=arguments.speed, namespace=namespace)
 
 
 def _sim(arguments: Arguments) -> int:
     scenario = _scenario(arguments)
+    if scenario.signal.policy == "external" or any(vars(scenario.external).values()):
+        raise InputError("this scenario has external nodes, so it needs ROS: use `intersim run`")
+    if scenario.output.bag:
+        print("intersim: no bag is written, as only `intersim run` has topics", file=sys.stderr)
     from intersim_ros.results.progress import progress_bar
     from intersim_ros.results.summary import describe
     from intersim_ros.simulation import simulate
@@ -84,65 +89,102 @@ def _report(arguments: Arguments) -> int:
     return 0
 
 
+def _sweep(arguments: Arguments) -> int:
+    from intersim_ros.model.loading import parse_overrides
+    from intersim_ros.studies.study import load_study
+    from intersim_ros.studies.sweep import sweep
+
+    study = load_study(arguments.source, parse_overrides(arguments.settings))
+    options = {name: getattr(arguments, name) for name in ("force", "workers", "scheduler")}
+    return 0 if sweep(study, _folder(arguments), **options) else FAILED
+
+
+def _counts(arguments: Arguments) -> int:
+    import json
+
+    from intersim_ros.model.loading import parse_overrides
+    from intersim_ros.studies.counts import Period, read_counts
+
+    overrides = parse_overrides(arguments.settings)
+    runs = arguments.out or (overrides and not arguments.scenario)
+    if runs and (arguments.json or arguments.scenario):
+        raise InputError("--json and --scenario cannot go with a run; give them on their own")
+    period = Period(arguments.date, arguments.start, arguments.end, arguments.peak)
+    reading = read_counts(Path(arguments.source), arguments.intersection, period)
+    if runs:
+        from intersim_ros.studies.comparison import compare
+        from intersim_ros.studies.sweep import sweep
+
+        study, files, assumptions = compare(reading, overrides)
+        reading.notes += assumptions
+        print(reading.describe(), end="\n\n", flush=True)
+        return 0 if sweep(study, _folder(arguments), force=arguments.force, files=files) else FAILED
+    if arguments.scenario:
+        from intersim_ros.studies.fitting import fit_scenario
+
+        text, assumptions = fit_scenario(reading, overrides)
+        reading.notes += assumptions
+        _write(arguments.scenario, text, arguments.force)
+    print(json.dumps(reading.as_json(), indent=2) if arguments.json else reading.describe())
+    if arguments.scenario and not arguments.json:
+        print(f"Scenario: {arguments.scenario}")
+    return 0
+
+
 def _scenario(arguments: Arguments) -> "Scenario":
     from intersim_ros.model.loading import load_scenario, parse_overrides
 
     return load_scenario(arguments.source, parse_overrides(arguments.settings))
 
 
+def _require_ros() -> None:
+    import importlib
+
+    remedies = {
+        "rclpy": "source a ROS 2 installation, or install with `make install`",
+        "intersim_ros.msg": "build the messages with `colcon build` or `make install`",
+    }
+    for module, remedy in remedies.items():
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            raise InputError(
+                f"`intersim run` needs ROS 2, but cannot import {module} ({error}); {remedy}. "
+                "`intersim sim` makes the same run without ROS"
+            ) from None
+
+
 def _claimed(arguments: Arguments) -> Path:
     from intersim_ros.results.folder import claim
 
-    out = arguments.out or _fresh_folder(Path(arguments.source).stem)
-    claim(out, arguments.force)
+    claim(out := _folder(arguments), arguments.force)
     return out
 
 
-def _fresh_folder(name: str) -> Path:
-    stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
+def _folder(arguments: Arguments) -> Path:
+    """--out, or else a new folder under results/."""
+    if arguments.out:
+        return Path(arguments.out)
+    stem = f"results/{Path(arguments.source).stem}-{time.strftime('%Y%m%d-%H%M%S')}"
     for attempt in itertools.count(1):
-        folder = Path("results", stem if attempt == 1 else f"{stem}-{attempt}")
+        folder = Path(stem if attempt == 1 else f"{stem}-{attempt}")
         try:
             folder.mkdir(parents=True)
             break
-        except FileExistsError:
+        except FileExistsError:  # another run started in the same second
             continue
+        except OSError as error:
+            raise InputError(f"cannot create {folder}: {error.strerror}; give --out") from None
     return folder
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}; see `{self.prog} --help`")
+def _write(path: Path, text: str, force: bool) -> None:
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"--scenario is {path}; it must name a .yaml file")
+    if os.path.exists(path) and not force:
+        raise InputError(f"{path} already exists; choose another name, or use --force")
+    from intersim_ros.results.folder import replace, writing
 
-
-def _parse(argv: Sequence[str]) -> Arguments:
-    parser = _Parser(prog="intersim")
-    parser.add_argument("--version", action="version", version=f"intersim {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(function: Callable[[Arguments], int], text: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(function.__name__[1:], help=text, description=text)
-        added.set_defaults(command=function)
-        return added
-
-    run = command(_run, "run a scenario over ROS 2")
-    run.add_argument("--namespace", default="/intersim")
-    for each in (run, command(_sim, "run a scenario in one process, without ROS")):
-        each.add_argument("source", nargs="?", default="default", metavar="SCENARIO")
-        each.add_argument("--out", type=Path)
-        each.add_argument("--force", action="store_true")
-        each.add_argument("--speed", type=_speed, default=0.0)
-    command(_audit, "check a stored run").add_argument("folder", type=Path)
-    report = command(_report, "draw a stored run")
-    report.add_argument("folder", type=Path)
-    report.add_argument("--export", choices=("png", "pdf"))
-    settings = [word for word in argv if re.match(r"[A-Za-z][\w.]*:?=", word)]
-    arguments = parser.parse_args([word for word in argv if word not in settings])
-    arguments.settings = settings
-    return arguments
-
-
-def _speed(text: str) -> float:
-    if not 0 <= float(text) < math.inf:
-        raise ValueError
-    return float(text)
+    with writing(path.parent):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    replace(path, text.encode())

@@ -1,0 +1,123 @@
+"""Private. The options and help of the `intersim` command."""
+
+import argparse
+import os
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from intersim_ros import __version__
+from intersim_ros.model.errors import InputError, show
+
+_SETTINGS = "KEY=VALUE words change settings, as in penetration=70% signal.policy=fixed."
+_COUNTS = """To run the intersection beside itself without CAVs, add a setting such as
+penetration=30% or penetration=[30%,60%], and --out. seeds=10 changes the number of seeds."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """KEY=VALUE words may stand anywhere after the command, and end up in `settings`."""
+    parser = _Parser(
+        prog="intersim",
+        description="A signalised intersection with automated and human-driven vehicles.",
+    )
+    parser.add_argument("--version", action="version", version=f"intersim {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, epilog=epilog)
+
+    run = command("run", "run a scenario over ROS 2", _SETTINGS)
+    for each in (run, command("sim", "run a scenario in one process, without ROS", _SETTINGS)):
+        _add_run_options(each)
+    run.add_argument("--namespace", default="/intersim", help="of the topics (%(default)s)")
+    command("audit", "check a stored run").add_argument("folder", type=Path, metavar="DIR")
+    report = command("report", "draw a stored run")
+    report.add_argument("folder", type=Path, metavar="DIR")
+    report.add_argument("--export", choices=("png", "pdf"), help="also save the diagrams")
+    _add_sweep_options(command("sweep", "make many runs, with confidence intervals", _SETTINGS))
+    _add_counts_options(command("counts", "read turning-movement counts, and run them", _COUNTS))
+    chosen = commands.choices.get(argv[0]) if argv else None
+    if chosen is None:
+        parser.parse_args(argv or ["--help"])
+        parser.error("the command comes first")
+    return _parse_command(chosen, argv[0], argv[1:])
+
+
+def _parse_command(
+    parser: argparse.ArgumentParser, name: str, words: Sequence[str]
+) -> argparse.Namespace:
+    parser.add_argument("settings", nargs="*", default=[], metavar="KEY=VALUE", help=_help(parser))
+    arguments = parser.parse_intermixed_args(words, argparse.Namespace(command=name))
+    if arguments.settings and not parser.epilog:
+        parser.error(f"unexpected {show(arguments.settings[0])}")
+    if parser.epilog:
+        given = [*filter(None, [arguments.source]), *arguments.settings]
+        arguments.settings = [word for word in given if _is_setting(word)]
+        sources = [word for word in given if not _is_setting(word)]
+        if len(sources) > 1:
+            parser.error(f"{show(sources[1])} is not KEY=VALUE, which has no spaces in it")
+        if not sources and name not in ("run", "sim"):
+            parser.error("name the file to read")
+        arguments.source = sources[0] if sources else "default"
+    return arguments
+
+
+def _help(parser: argparse.ArgumentParser) -> str:
+    return "see below" if parser.epilog else argparse.SUPPRESS
+
+
+def _is_setting(word: str) -> bool:
+    return bool(re.match(r"[\w.-]+:?=", word)) and not os.path.isfile(word)
+
+
+def _add_folder_options(parser: argparse.ArgumentParser, force: str) -> None:
+    parser.add_argument("--out", metavar="DIR", help="for the results (a new folder in results/)")
+    parser.add_argument("--force", action="store_true", help=force)
+
+
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    text = "a YAML file, or a preset: default, paper or sumo_match"
+    parser.add_argument("source", nargs="?", metavar="SCENARIO", help=text)
+    _add_folder_options(parser, "replace the results that DIR holds")
+    speed = _checked(float, lambda x: x == 0 or 0.01 <= x <= 1000, "0, or from 0.01 to 1000")
+    text = "run at X times real time (0: as fast as it can)"
+    parser.add_argument("--speed", type=speed, default=0.0, metavar="X", help=text)
+
+
+def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="STUDY", help="a YAML file, or table1 or soak")
+    _add_folder_options(parser, "start again rather than resume")
+    where = parser.add_mutually_exclusive_group()
+    workers = _checked(int, lambda n: 1 <= n <= 256, "a whole number from 1 to 256")
+    where.add_argument("--workers", type=workers, metavar="N", help="local processes (all cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+
+
+def _add_counts_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="FILE", help="CSV, xlsx or Synchro UTDF")
+    parser.add_argument("--intersection", metavar="ID", help="its id, or part of its name")
+    parser.add_argument("--date", metavar="D", help="such as 2025-11-18 (the busiest)")
+    parser.add_argument("--from", dest="start", metavar="07:00", help="the start (the peak hour)")
+    parser.add_argument("--to", dest="end", metavar="08:00", help="the end (an hour later)")
+    parser.add_argument("--peak", type=str.lower, choices=("am", "pm"), help="that peak hour")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--scenario", type=Path, metavar="FILE", help="write a ready scenario")
+    _add_folder_options(parser, "replace the scenario, or the results that DIR holds")
+
+
+def _checked(kind: type, allows: Callable[[Any], bool], allowed: str) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            if allows(value := kind(text)):
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{show(text)} is not {allowed}")
+
+    return convert

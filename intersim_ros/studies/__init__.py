@@ -1,0 +1,1 @@
+"""Private. Count files, and sweeps over many runs."""

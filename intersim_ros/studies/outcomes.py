@@ -1,0 +1,182 @@
+"""A sweep's figures: a row for each run, means for each cell, and totals."""
+
+import csv
+import io
+import math
+import statistics
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from intersim_ros.model.errors import printable
+from intersim_ros.results.verdict import FAULTS
+from intersim_ros.studies.study import MEASURES, Cell, Study
+from intersim_ros.studies.workers import Outcome
+
+MOST_NAMED = 20  # failed runs on the terminal; the CSV has them all
+
+
+class Run(NamedTuple):
+    name: str
+    cell: Cell
+    seed: int
+    outcome: Outcome
+    repeat: Path | None  # the scenario file of a run that went wrong
+
+
+class Estimate(NamedTuple):
+    mean: float
+    half_width: float | None  # of the 95% interval, which takes two runs
+
+
+class Means(NamedTuple):
+    cell: Cell
+    runs: int
+    estimates: dict[str, Estimate]  # by measure
+
+
+def problem(outcome: Outcome) -> str | None:
+    if isinstance(outcome, str):
+        return f"failed: {outcome}"
+    if outcome["complete"] and outcome["audit"]["passed"]:
+        return None
+    found = ", ".join(f"{FAULTS[k]}: {n}" for k, n in outcome["audit"]["faults"].items() if n)
+    return f"{'failed its audit' if outcome['complete'] else 'did not finish'}: {found}"
+
+
+def estimate(values: list[float]) -> Estimate:
+    """Student's t interval."""
+    from scipy.special import stdtrit
+
+    if len(values) < 2:
+        return Estimate(values[0], None)
+    error = statistics.stdev(values) / math.sqrt(len(values))
+    return Estimate(statistics.fmean(values), float(stdtrit(len(values) - 1, 0.975)) * error)
+
+
+def cell_means(study: Study, runs: list[Run]) -> list[Means]:
+    """Over the runs that finished. One that stalled would count only its quickest trips."""
+    by_cell = defaultdict(list)
+    for run in runs:
+        if not isinstance(run.outcome, str) and run.outcome["complete"]:
+            by_cell[id(run.cell)].append(run.outcome)
+    means = []
+    for cell in study.cells:
+        summaries = by_cell[id(cell)]
+        values = {m: [each[m] for each in summaries if each[m] is not None] for m in MEASURES}
+        means.append(Means(cell, len(summaries), {m: estimate(v) for m, v in values.items() if v}))
+    return means
+
+
+def means_table(study: Study, means: list[Means]) -> list[list[str]]:
+    """Headings, then a row for each cell. A change is from the reference, or else from no CAVs."""
+    referenced = study.cells[0].reference
+    versus_none = not referenced and "0" in study.axes.get("penetration", ())
+    by_values = {tuple(each.cell.values.values()): each for each in means}
+    table = [[*study.axes, "runs"]]
+    for measure, heading in MEASURES.items():
+        table[0] += [heading, *["reference", "difference"] * (measure in referenced)]
+        table[0] += ["vs no CAVs"] * versus_none
+    for cell, runs, estimates in means:
+        row = [*cell.values.values(), str(runs)]
+        for measure in MEASURES:
+            found = estimates.get(measure)
+            row.append(_interval(found))
+            if measure in referenced:
+                given = cell.reference[measure]
+                row += ["" if given is None else f"{given:g}", _change(found, given)]
+            if versus_none:
+                baseline = by_values[tuple((cell.values | {"penetration": "0"}).values())]
+                base = baseline.estimates.get(measure) if baseline.cell is not cell else None
+                row.append(_change(found, base.mean if base else None))
+        table.append(row)
+    return table
+
+
+def _interval(found: Estimate | None) -> str:
+    if found is None:
+        return "-"
+    return f"{found.mean:.2f}" + ("" if found.half_width is None else f" ± {found.half_width:.2f}")
+
+
+def _change(found: Estimate | None, base: float | None) -> str:
+    return f"{found.mean / base - 1:+.1%}" if found and base else ""
+
+
+def totals(study: Study, runs: list[Run]) -> list[str]:
+    summaries = [run.outcome for run in runs if not isinstance(run.outcome, str)]
+    faults: Counter[str] = Counter()
+    for summary in summaries:
+        faults.update(summary["audit"]["faults"])
+    found = ", ".join(f"{FAULTS[fault]}: {n:,}" for fault, n in faults.items() if n)
+    passed, planned = sum(not run.repeat for run in runs), len(study.cells) * len(study.seeds)
+    finished, arrived = (sum(each[key] for each in summaries) for key in ("finished", "arrived"))
+    lines = [
+        f"{passed:,} of {planned:,} runs finished and passed the audit.",
+        f"{finished:,} of {arrived:,} vehicles finished. Faults: {found or 'none'}.",
+    ]
+    if len(runs) < planned:
+        lines[0] += f" INCOMPLETE: {planned - len(runs):,} are still to run; repeat the command."
+    exact = [run for run in runs if run.cell.scenario.hdv.variation == 0]
+    for which, group in (("", runs), (" with hdv.variation=0", exact * (len(exact) < len(runs)))):
+        counts = [run.outcome["planner"] for run in group if not isinstance(run.outcome, str)]
+        if steps := sum(each["cav_steps"] for each in counts):
+            share = sum(each["filter_actions"] for each in counts) / steps
+            lines.append(f"The safety filter acted in {share:.3%} of {steps:,} CAV steps{which}.")
+    if over := sum(each["capacity"]["over_capacity"] for each in summaries):
+        lines.append(f"Demand was over capacity in {over:,} runs; there, delay grows with time.")
+    return lines
+
+
+def failures(runs: list[Run]) -> list[str]:
+    wrong = [run for run in runs if run.repeat]
+    return [printable(f"{run.name}: {problem(run.outcome)} ({run.repeat})") for run in wrong]
+
+
+def describe(study: Study, runs: list[Run]) -> str:
+    table = means_table(study, cell_means(study, runs))
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = [f"{study.title}: means over seeds, with 95% intervals"]
+    lines += ["  ".join(map(str.rjust, row, widths)).rstrip() for row in table]
+    wrong = failures(runs)
+    more = [f"and {len(wrong) - MOST_NAMED} more"] * (len(wrong) > MOST_NAMED)
+    return "\n".join([*lines, *wrong[:MOST_NAMED], *more, *totals(study, runs)])
+
+
+def tidy_csv(study: Study, runs: list[Run]) -> str:
+    rows = [
+        {**run.cell.values, "seed": run.seed, "problem": problem(run.outcome)}
+        | _figures(run.outcome)
+        for run in runs
+    ]
+    columns = dict.fromkeys([*study.axes, "seed", "problem", *(key for row in rows for key in row)])
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def _figures(outcome: Outcome) -> dict[str, Any]:
+    if isinstance(outcome, str):
+        return {}
+    audit = outcome["audit"]
+    figures = {key: value for key, value in outcome.items() if not isinstance(value, dict)}
+    del figures["format"]
+    figures["audit_passed"] = audit["passed"]
+    figures |= {
+        f"faults_{fault}": n for fault, n in audit["faults"].items() if fault not in figures
+    }
+    figures |= {key: value for key, value in audit.items() if key.startswith(("min_", "encroach"))}
+    figures |= outcome["planner"] | outcome["capacity"]
+    for kind, group in outcome["by_kind"].items():
+        figures |= {f"{kind.lower()}_{key}": value for key, value in group.items()}
+    return figures
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):  # a spreadsheet would run a name that starts like a formula
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+    return value

@@ -1,0 +1,120 @@
+"""A sweep's page: means with 95% intervals against the swept setting, then the figures."""
+
+import importlib.util
+import io
+import itertools
+import math
+import string
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from intersim_ros.model.spelling import number
+from intersim_ros.studies.outcomes import Means, Run, cell_means, failures, means_table, totals
+from intersim_ros.studies.study import MEASURES, Study, describe_cell
+
+MOST_FIGURES = 24
+# Okabe and Ito's colours, which the colour-blind can tell apart; the markers differ too.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "os^DvPX<"
+_STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "", "text.parse_math": False, "font.size": 9}
+
+
+def page(study: Study, runs: list[Run]) -> str:
+    means = cell_means(study, runs)
+    headings, *rows = means_table(study, means)
+    template = string.Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"))
+    return template.substitute(
+        title=escape(study.title),
+        verdict="bad" if any(run.repeat for run in runs) else "good",
+        totals=_tagged("li", totals(study, runs) + failures(runs)[:200]),
+        seeds=len(study.seeds),
+        references=" Dashed lines are the reference." if study.cells[0].reference else "",
+        figures=_figures(study, means),
+        headings=_tagged("th", headings),
+        rows="\n".join(f"<tr>{_tagged('td', row)}</tr>" for row in rows),
+    )
+
+
+def _tagged(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+
+def _figures(study: Study, means: list[Means]) -> str:
+    """The grid's first setting runs across. The cases, or else its second, give a line each."""
+    if not study.axes:
+        return ""
+    if importlib.util.find_spec("matplotlib") is None:
+        return "<p>Install matplotlib and repeat the command to see plots here.</p>"
+    across = next((axis for axis in study.axes if axis != "case"), "case")
+    others = [axis for axis in study.axes if axis != across]
+    figures: dict[str, dict[str, list[Means]]] = defaultdict(lambda: defaultdict(list))
+    for each in means:
+        line, figure = (
+            describe_cell({axis: each.cell.values[axis] for axis in axes})
+            for axes in (others[:1], others[1:])
+        )
+        figures[figure][line].append(each)
+    parts = [
+        _tagged("h2", filter(None, [name])) + _svg(across, study.axes[across], lines)
+        for name, lines in itertools.islice(figures.items(), MOST_FIGURES)
+    ]
+    if len(figures) > MOST_FIGURES:
+        parts.append(f"<p>Only the first {MOST_FIGURES} of {len(figures)} figures are drawn.</p>")
+    return "\n".join(parts)
+
+
+def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    values = [value for label in labels if (value := number(label)) is not None]
+    numeric = len(values) == len(labels) and across != "case"
+    xs = values if numeric else [float(k) for k in range(len(labels))]
+    if across == "penetration":
+        across, labels = "share of CAVs", [f"{100 * x:g}%" for x in xs]
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about glyphs, which the browser draws
+        figure = Figure((11, 3.1))
+        panels = figure.subplots(1, len(MEASURES), gridspec_kw={"wspace": 0.25})
+        for axes, (measure, heading) in zip(panels, MEASURES.items(), strict=True):
+            # Side by side, so that one line's intervals do not hide another's.
+            gap = (max(xs) - min(xs) or 1) * (0.05 if numeric else 0.2) / len(lines)
+            handles = [
+                _line(axes, [x + gap * (k - (len(lines) - 1) / 2) for x in xs], line, measure, k)
+                for k, line in enumerate(lines.values())
+            ]
+            for drawn in () if numeric else handles:
+                drawn.lines[0].set_linestyle("none")
+            if len(labels) <= 8 or not numeric:
+                tilt: Any = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 24 else {}
+                axes.set_xticks(xs, [label[:40] for label in labels], **tilt)
+            axes.set(title=heading, xlabel=across)
+            axes.set_ylim(bottom=min(0, axes.dataLim.ymin), top=1.08 * max(axes.dataLim.ymax, 0.01))
+            axes.grid(axis="y", alpha=0.3)
+            axes.spines[["top", "right"]].set_visible(False)
+        if len(lines) > 1:
+            names = [f" {name[:60]}" for name in lines]  # a leading _ would hide it
+            spot: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.96), "frameon": False}
+            figure.legend(handles, names, ncols=min(len(lines), 4), **spot)
+        text = io.StringIO()
+        blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        figure.savefig(text, format="svg", bbox_inches="tight", metadata=blank)
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def _line(axes: Any, xs: list[float], line: list[Means], measure: str, k: int) -> Any:
+    order = sorted(range(len(xs)), key=xs.__getitem__)
+    xs, line = [xs[k] for k in order], [line[k] for k in order]
+    estimates = [each.estimates.get(measure) for each in line]
+    style = {"color": _COLOURS[k % len(_COLOURS)], "marker": _MARKERS[k % len(_MARKERS)], "ms": 4}
+    if measure in line[0].cell.reference:
+        given = [each.cell.reference[measure] for each in line]
+        ys = [math.nan if value is None else value for value in given]
+        axes.plot(xs, ys, "--", linewidth=0.8, markerfacecolor="white", **style)
+    ys = [found.mean if found else math.nan for found in estimates]
+    errors = [found.half_width or 0 if found else 0 for found in estimates]
+    return axes.errorbar(xs, ys, errors, capsize=2, linewidth=1.3, **style)
