@@ -71,6 +71,10 @@ class Recorder:
     def _start(self, out: Path) -> None:
         scenario = self._scenario
         out.mkdir(parents=True, exist_ok=True)
+        if scenario.demand.arrivals:
+            copy = folder.keep_arrivals(Path(scenario.demand.arrivals), out)
+            demand = dataclasses.replace(scenario.demand, arrivals=copy)
+            scenario = dataclasses.replace(scenario, demand=demand)
         for name, header in rows.HEADERS.items():
             if name != folder.TRAJECTORIES or scenario.output.trajectories:
                 try:
@@ -79,18 +83,18 @@ class Recorder:
                     raise InputError(f"{out} already holds {name}; choose another folder") from None
                 self._files[name].write(header + "\n")
         folder.lock(self._files[folder.TRIPS].fileno(), out)
-        if scenario.demand.arrivals:
-            copy = folder.keep_arrivals(Path(scenario.demand.arrivals), out)
-            demand = dataclasses.replace(scenario.demand, arrivals=copy)
-            scenario = dataclasses.replace(scenario, demand=demand)
         folder.replace(out / folder.SCENARIO, dump_scenario(scenario).encode())
 
     def _finish(self, out: Path, summary: Summary) -> None:
         self._files[folder.TRIPS].writelines(map(rows.trip_line, self._all_trips()))
         for file in self._files.values():
             file.flush()
-        # Last, so that a folder with a summary has everything else.
+        # After the tables, so that a folder with a summary holds a whole run.
         folder.replace(out / folder.SUMMARY, (json.dumps(summary, indent=2) + "\n").encode())
+        if self._scenario.output.report:
+            from intersim_ros.results.report import write_report  # Jinja is slow to import
+
+            write_report(out)
 
     def _all_trips(self) -> Iterator[Trip]:
         return map(Trip._make, self._trips.execute("SELECT * FROM trips ORDER BY id"))

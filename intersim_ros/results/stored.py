@@ -4,10 +4,11 @@ import contextlib
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TextIO, TypeVar
 
+import jsonschema
 import numpy as np
 
 from intersim_ros.model.arrays import Floats
@@ -21,6 +22,7 @@ from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import FORMAT
 from intersim_ros.results.folder import PLANS, SCENARIO, SIGNALS, SUMMARY, TRAJECTORIES, TRIPS
 from intersim_ros.results.rows import HEADERS, ID, TIME
+from intersim_ros.results.schema import SCHEMA
 
 T = TypeVar("T")
 _BLOCK = 20_000  # lines of trajectories.csv at a time
@@ -37,6 +39,9 @@ class StoredRun:
             self.road = Road(self.scenario)
         except InputError as error:
             raise InputError(f"{out / SCENARIO}: {error}") from None
+        # Defaults would silently stand in for whatever is lost. `output` is written last.
+        if "output:" not in text:
+            raise InputError(f"{out / SCENARIO} is cut short: it does not list every setting")
         self.summary = self._summary()
         self.trips = self._table(TRIPS, self._trip)
         if len({trip.id for trip in self.trips}) < len(self.trips):
@@ -44,8 +49,17 @@ class StoredRun:
         self.lights = sorted(self._table(SIGNALS, _light), key=lambda change: change.time)
         self.has_samples = (out / TRAJECTORIES).exists()
 
-    def plans(self) -> list[PlanEvent]:
-        return self._table(PLANS, _plan) if (self.out / PLANS).exists() else []
+    def plans(self) -> Iterator[PlanEvent]:
+        if (self.out / PLANS).exists():
+            with self._open(PLANS) as file:
+                yield from self._rows(PLANS, file, 2, _plan)
+
+    def whole_summary(self) -> dict[str, Any]:
+        """The summary, once it is known to hold every figure of format 1."""
+        for error in jsonschema.Draft7Validator(SCHEMA).iter_errors(self.summary):
+            place = ".".join(map(str, error.path)) or "the top level"
+            raise InputError(f"{self.out / SUMMARY} is damaged at {place}: {error.message:.80}")
+        return self.summary
 
     def samples(self) -> Iterator[Floats]:
         """trajectories.csv in blocks of whole ticks, so that memory stays flat."""
@@ -79,9 +93,8 @@ class StoredRun:
                 sound = block.shape == (len(lines), 9) and (abs(block) < _LARGEST).all()
                 if sound and not (block[:, ID] % 1).any():
                     return block
-        return np.array(
-            self._rows(TRAJECTORIES, lines, number, _sample)
-        )  # slow, but finds the line
+        # Slow, but it finds the line.
+        return np.array(list(self._rows(TRAJECTORIES, lines, number, _sample)))
 
     def _summary(self) -> dict[str, Any]:
         path = self.out / SUMMARY
@@ -113,12 +126,12 @@ class StoredRun:
 
     def _table(self, name: str, parse: Callable[[list[str]], T]) -> list[T]:
         with self._open(name) as file:
-            return self._rows(name, list(file), 2, parse)
+            return list(self._rows(name, file, 2, parse))
 
     def _rows(
-        self, name: str, lines: list[str], first: int, parse: Callable[[list[str]], T]
-    ) -> list[T]:
-        rows, columns = [], HEADERS[name].count(",") + 1
+        self, name: str, lines: Iterable[str], first: int, parse: Callable[[list[str]], T]
+    ) -> Iterator[T]:
+        columns = HEADERS[name].count(",") + 1
         for number, text in enumerate(lines, first):
             cells = text.rstrip("\n").split(",")
             if not text.endswith("\n"):
@@ -126,10 +139,9 @@ class StoredRun:
             if len(cells) != columns:
                 raise self._damage(name, number, f"{len(cells)} cells instead of {columns}")
             try:
-                rows.append(parse(cells))
+                yield parse(cells)
             except ValueError as error:
                 raise self._damage(name, number, str(error)) from None
-        return rows
 
     @contextlib.contextmanager
     def _open(self, name: str) -> Iterator[TextIO]:

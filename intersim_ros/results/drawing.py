@@ -1,0 +1,127 @@
+"""What the report and the exported figures both draw: styles, the road, lights and curves."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from intersim_ros.model.geometry import centre_line
+from intersim_ros.model.messages import KINDS
+from intersim_ros.model.movement import BOUND
+from intersim_ros.model.road import INBOUND_HEADING, Road
+from intersim_ros.model.scenario import Layout
+from intersim_ros.results.stored import StoredRun
+from intersim_ros.results.summary import delay
+
+
+class Style(NamedTuple):
+    label: str
+    colour: str  # Okabe and Ito's palette
+    dash: tuple[float, ...]  # in line widths; with `mark`, it tells styles apart without colour
+    width: float
+    mark: str
+
+
+STYLES = (  # by mode, then the real vehicle
+    Style("CAV, unconstrained", "#0072B2", (), 1.6, "arrow"),
+    Style("CAV, constrained", "#E69F00", (5, 1.2), 2.0, "diamond"),
+    Style("CAV, standby", "#CC79A7", (4, 1, 1, 1), 2.0, "bars"),
+    Style("CAV, fallback", "#000000", (1, 1), 2.4, "cross"),
+    Style("Human", "#808080", (1.5, 1.5), 1.3, ""),
+    Style("Real vehicle", "#009E73", (), 3.2, "ring"),
+)
+REAL = len(STYLES) - 1
+KIND_STYLES = {"CAV": STYLES[0]._replace(label="CAV"), "HDV": STYLES[4], "external": STYLES[REAL]}
+# Colour and relative thickness: a light also reads by how tall its bar is.
+LIGHTS = {"green": ("#8FD9BE", 1.0), "amber": ("#E3C800", 0.62), "red": ("#B8400A", 0.28)}
+Span = tuple[float, float, str]  # start, end, state
+
+
+class Curve(NamedTuple):
+    style: Style
+    x: list[float]
+    y: list[float]
+
+
+class Chart(NamedTuple):
+    title: str
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    stop_line: float | None = None
+
+
+def light_spans(run: StoredRun, until: float) -> list[list[Span]]:
+    """For each of Road.movements."""
+    spans = []
+    for movement in run.road.movements:
+        changes = [c for c in run.lights if (c.approach, c.turn) == movement and c.time <= until]
+        ends = [change.time for change in changes[1:]] + [until]
+        spans.append([(c.time, end, c.state) for c, end in zip(changes, ends, strict=False)])
+    return spans
+
+
+def lanes(road: Road) -> list[dict[str, Any]]:
+    described = []
+    for index, lane in enumerate(road.lanes):
+        paths = road.paths[road.paths["lane"] == index]
+        movements = sorted(paths["movement"].tolist())
+        turns = " and ".join(road.movements[k].turn for k in movements)
+        x, y = centre_line(paths[0], paths["line"][:1])[0].tolist()
+        name = f"{lane.leg}{lane.number + 1}"
+        described.append({
+            "name": name, "movements": movements, "x": x, "y": y,
+            "title": f"From {lane.leg} ({BOUND[lane.leg]}), lane {lane.number + 1}: {turns}",
+            "heading": INBOUND_HEADING[lane.leg],
+        })  # fmt: skip
+    return described
+
+
+def road_shapes(road: Road, layout: Layout) -> dict[str, Any]:
+    """Lists of points: the kerb, the lines on the asphalt, and the paths across the junction."""
+    half, width = road.half_size, layout.lane_width
+    far = half + max(layout.approach_length, layout.departure_length)
+    counts = [  # lanes in and out, anticlockwise from east
+        [sum(lane.leg == leg for lane in side) for side in (road.lanes, road.exit_lanes)]
+        for leg in "ENWS"
+    ]
+    kerb: list[complex] = []
+    lines: dict[str, list[Any]] = {"centre": [], "dashed": []}
+    for k, (inward, outward) in enumerate(counts):
+        if not inward + outward:
+            continue
+        turn = 1j**k  # each leg is drawn as the east one, then turned into place
+        left, right = 1j * inward * width, -1j * outward * width
+        kerb += [turn * z for z in (half + right, far + right, far + left, half + left)]
+        if any(following := counts[(k + 1) % 4]):
+            a, b = half - following[1] * width, half - inward * width
+            for angle in np.linspace(0, math.pi / 2, 16):
+                kerb.append(turn * complex(half - a * math.sin(angle), half - b * math.cos(angle)))
+        for line in range(1 - outward, inward):
+            ends = [turn * complex(x, line * width) for x in (half, far)]
+            lines["dashed" if line else "centre"].append(_points(ends))
+    across = [centre_line(p, np.linspace(p.line, p.box_end, 24)).round(2) for p in road.paths]
+    paths = [points.tolist() for points in across]
+    return {"kerb": _points(kerb), "paths": paths, **lines}
+
+
+def trip_charts(run: StoredRun) -> list[Chart]:
+    """Cumulative distributions over the finished trips, by kind."""
+    measures = {
+        ("Energy", "∫u²/2 dt of a trip (m²/s³)"): [trip.energy for trip in run.trips],
+        ("Delay", "delay of a trip (s)"): [delay(run.scenario, trip) for trip in run.trips],
+    }
+    charts, shares = [], np.linspace(0, 100, 101)
+    for (title, label), values in measures.items():
+        curves = []
+        for kind in KINDS:
+            pairs = zip(run.trips, values, strict=True)
+            if own := [x for t, x in pairs if t.kind == kind and t.exit and x is not None]:
+                x = np.percentile(own, shares).round(2).tolist()
+                curves.append(Curve(KIND_STYLES[kind], x, shares.tolist()))
+        charts.append(Chart(title, label, "trips at or below (%)", curves))
+    return charts
+
+
+def _points(points: list[complex]) -> list[list[float]]:
+    return [[round(z.real, 2), round(z.imag, 2)] for z in points]

@@ -1,0 +1,98 @@
+"""Writes report.html: one offline page, made from the result files alone."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from intersim_ros.model.loading import dump_scenario
+from intersim_ros.model.movement import Movement
+from intersim_ros.results import drawing, folder
+from intersim_ros.results.rows import HEADING, TIME, P, V, X, Y
+from intersim_ros.results.stored import StoredRun
+from intersim_ros.results.summary import delay, describe_capacity
+from intersim_ros.results.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_motion
+from intersim_ros.results.verdict import FAULTS
+
+PAGE = Path(__file__).with_name("page")
+_FINEST, _COARSEST = 0.3, 2.0  # s between the points of a track
+
+
+def write_report(out: Path) -> Path:
+    run = StoredRun(Path(out))
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(PAGE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters["figure"] = _figure
+    summary = run.whole_summary()
+    driven = summary["audit"]["samples"] * run.scenario.step
+    motion = load_motion(run, min(max(driven / (0.6 * MAX_POINTS), _FINEST), _COARSEST))
+    page = pages.get_template("report.html").render(
+        name=run.out.resolve().name,
+        summary=summary,
+        scenario=run.scenario,
+        settings=dump_scenario(run.scenario),
+        arrivals=run.scenario.demand.arrivals,
+        capacity=describe_capacity(summary),
+        faults=FAULTS,
+        movements=_by_movement(run),
+        has_samples=run.has_samples,
+        motion=motion,
+        data=_data(run, motion),
+    )
+    folder.replace(run.out / folder.REPORT, page.encode(errors="replace"))
+    return run.out / folder.REPORT
+
+
+def _figure(value: float | None, decimals: int = 1) -> str:
+    return "–" if value is None else f"{value:,.{decimals}f}"
+
+
+def _by_movement(run: StoredRun) -> list[dict[str, Any]]:
+    delays: dict[Movement, list[float]] = {movement: [] for movement in run.road.movements}
+    for trip in run.trips:
+        if (lost := delay(run.scenario, trip)) is not None:
+            delays[Movement(trip.approach, trip.turn)].append(lost)
+    return [
+        {"movement": movement, "trips": len(own), "mean": sum(own) / len(own), "max": max(own)}
+        for movement, own in delays.items()
+        if own
+    ]
+
+
+def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
+    """What the page's script draws. Points travel as 32-bit floats, seven to a row."""
+    scenario, road = run.scenario, run.road
+    end = motion.cut_at or max(run.summary["duration"], 1.0)
+    points = np.vstack([np.empty((0, 9)), *(track.points for track in motion.tracks)])
+    points[:, STYLE] += len(drawing.STYLES) * points[:, REPLAN]
+    packed = points[:, [TIME, P, V, X, Y, HEADING, STYLE]].astype("<f4").tobytes()
+    charts = [motion.speed, *drawing.trip_charts(run)]
+    return {
+        "end": end,
+        "line": scenario.road.approach_length,
+        "length": scenario.road.approach_length + scenario.road.departure_length,
+        "laneWidth": scenario.road.lane_width,
+        "halfSize": road.half_size,
+        "road": drawing.road_shapes(road, scenario.road),
+        "lanes": drawing.lanes(road),
+        "movements": [{"name": m.name, "turn": m.turn} for m in road.movements],
+        "spans": drawing.light_spans(run, end),
+        "lights": drawing.LIGHTS,
+        "styles": [style._asdict() for style in drawing.STYLES],
+        "charts": [
+            chart._asdict() | {"curves": [[c.style._asdict(), c.x, c.y] for c in chart.curves]}
+            for chart in charts
+        ],
+        "vehicles": [
+            [trip.id, lane, trip.turn, trip.length, trip.width, len(own)]
+            for trip, lane, own in motion.tracks
+        ],
+        "points": base64.b64encode(packed).decode(),
+    }

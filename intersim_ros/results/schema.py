@@ -1,0 +1,43 @@
+"""What summary.json holds in format 1. Later releases may add keys, but not to this schema."""
+
+from typing import Any
+
+from intersim_ros.model.scenario import Schema
+
+
+def _section(**parts: Any) -> Schema:
+    """Each argument but a schema is a JSON type, with the names of the keys that have it."""
+    keys = {name: part for name, part in parts.items() if isinstance(part, dict)}
+    types = {"number": ["number"], "optional": ["number", "null"], "flag": ["boolean"]}
+    for kind, allowed in types.items():
+        keys |= {name: {"type": allowed} for name in parts.get(kind, "").split()}
+    return {"type": "object", "properties": keys, "required": list(keys)}
+
+
+_GROUP = _section(
+    number="arrived finished collisions red_light_runs",
+    optional="mean_travel_time mean_delay max_delay mean_entry_wait max_entry_wait mean_energy "
+    "stops_per_vehicle",
+)
+SCHEMA = {"allOf": [_GROUP]} | _section(
+    flag="complete",
+    number="duration",
+    by_kind={"type": "object", "required": ["CAV", "HDV"], "additionalProperties": _GROUP},
+    planner=_section(
+        number="unconstrained constrained standby replans predictions deviations refused "
+        "cav_steps filter_actions fallback_steps"
+    ),
+    audit=_section(
+        flag="passed safe",
+        number="encroachments samples",
+        optional="min_time_to_collision min_post_encroachment_time",
+        examples={"type": "object", "additionalProperties": {"type": "array"}},
+        faults=_section(
+            number="collisions red_light_runs amber_runs speed acceleration lateral_acceleration "
+            "jumps rear_end lost unfinished"
+        ),
+    ),
+    capacity=_section(
+        flag="over_capacity", number="time_to_clear", optional="demand degree_of_saturation"
+    ),
+)
