@@ -1,0 +1,51 @@
+"""From the stop line, or beyond it, to the end of the trip."""
+
+import math
+
+from intersim_ros.cav.arcs import State, final_state, join, none
+from intersim_ros.cav.task import Task, for_green, keeps_distance
+from intersim_ros.cav.unconstrained import feasible_durations, least_exit_time, unconstrained
+from intersim_ros.model.arrays import Floats
+from intersim_ros.model.jit import jit
+from intersim_ros.model.limits import Limits
+
+
+@jit
+def best_duration(v: float, distance: float, limits: Limits, weight: float) -> tuple[float, float]:
+    """The duration with the least time + weight·∫u²/2 on a free road, and that cost."""
+    low = feasible_durations(v, distance, limits)[0]
+    high = max(low, min(distance / max(v, 1e-6), 100 * low)) if weight else low
+    while high - low > 1e-3 * low:
+        middle = (low + high) / 2
+        excess = distance - v * middle
+        if weight * 1.5 * excess * (2 * v * middle + 3 * excess) > middle**4:
+            low = middle  # the cost is still falling
+        else:
+            high = middle
+    return low, low + weight * 1.5 * (distance - v * low) ** 2 / low**3
+
+
+@jit
+def _leg(task: Task, start: State, end: float, max_speed: float, weight: float) -> Floats:
+    _, max_accel, max_decel, reaction_time, step = task.limits
+    limits = Limits(max(max_speed, start.v), max_accel, max_decel, reaction_time, step)
+    distance = end - start.p
+    # The paper's shortcut: if a slow cubic is too close, so are all the faster ones.
+    slow = unconstrained(start, distance, 2 * distance / max(start.v, 1.0))
+    if not keeps_distance(task, slow, final_state(slow).t):
+        return none()
+    not_before = best_duration(start.v, distance, limits, weight)[0]
+    return least_exit_time(task, start, end, limits, not_before)
+
+
+@jit
+def exit_leg(task: Task, start: State, weight: float) -> Floats:
+    """Round the arc at no more than its speed, then Algorithm 1. `weight` is s per unit energy."""
+    path, max_speed = task.path, task.limits.max_speed
+    task = for_green(task, -math.inf, task.green_end)
+    if path.turn_speed >= max_speed or start.p >= path.arc_end - 0.01:
+        return _leg(task, start, max(path.end, start.p + 1), max_speed, weight)
+    arc = _leg(task, start, path.arc_end, path.turn_speed, weight)
+    if len(arc) == 0:
+        return arc
+    return join(arc, _leg(task, final_state(arc), path.end, max_speed, weight))

@@ -1,0 +1,65 @@
+"""A CAV's bounds, and the braking arithmetic that its planner and the safety filter must share."""
+
+import math
+from typing import NamedTuple
+
+from intersim_ros.model.arrays import Record
+from intersim_ros.model.jit import jit
+from intersim_ros.model.scenario import Scenario
+
+AT_REST = 0.1  # m/s
+LINE_MARGIN = 0.1  # m before the stop line that the safety filter keeps clear
+
+
+class Limits(NamedTuple):
+    max_speed: float
+    max_accel: float
+    max_decel: float
+    reaction_time: float
+    step: float
+
+
+def cav_limits(scenario: Scenario) -> Limits:
+    cav = scenario.cav
+    return Limits(cav.max_speed, cav.max_accel, cav.max_decel, cav.reaction_time, scenario.step)
+
+
+@jit
+def safe_speed(room: float, v: float, final_speed: float, decel: float, step: float) -> float:
+    """The highest speed after one step from which braking reaches final_speed within room."""
+    half = decel * step / 2
+    square = half**2 + final_speed**2 + decel * (2 * room - v * step)
+    return max(math.sqrt(max(square, 0.0)) - half, final_speed)
+
+
+@jit
+def turn_speed_cap(path: Record, p: float, v: float, decel: float, step: float) -> float:
+    """The highest speed after one step that respects the turn ahead or under way."""
+    if p + v * step > path.arc_end:
+        return math.inf
+    return safe_speed(path.line - p, v, path.turn_speed, decel, step)
+
+
+@jit
+def braking_reach(v: float, limits: Limits) -> float:
+    """The room needed to stop behind a standing vehicle with gap ≥ φ·v all the way."""
+    easing = limits.reaction_time * limits.max_decel  # below this speed, φ·v alone is enough
+    if v <= easing:
+        return limits.reaction_time * v
+    return (v**2 + easing**2) / (2 * limits.max_decel)
+
+
+@jit
+def latest_crossing(distance: float, v: float, stop_room: float, turn_speed: float) -> float:
+    """How long the line could take to reach, if a braking leader forced a stop in stop_room."""
+    kept = math.sqrt(1 - distance / stop_room) if stop_room > distance else 0.0
+    return 2 * distance / max(v + min(v * kept, turn_speed), 1e-9)
+
+
+@jit
+def least_time(v: float, distance: float, limits: Limits) -> float:
+    """T_min of equation (10): full acceleration, then top speed."""
+    to_top_speed = (limits.max_speed**2 - v**2) / (2 * limits.max_accel)
+    if to_top_speed >= distance:
+        return (math.sqrt(v**2 + 2 * limits.max_accel * distance) - v) / limits.max_accel
+    return (limits.max_speed - v) / limits.max_accel + (distance - to_top_speed) / limits.max_speed

@@ -1,0 +1,94 @@
+"""Real vehicles: the world does not move them, but follows their measurements."""
+
+import math
+from collections.abc import Callable
+
+from intersim_ros.model.geometry import project
+from intersim_ros.model.movement import Movement
+from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.world.dispatcher import Dispatcher
+from intersim_ros.world.fleet import Fleet
+
+_STANDING = 0.1  # m/s; a slower reading is sensor noise
+_TOP_SPEED = 100.0  # m/s; a faster one is a fault
+_SMOOTHING = 0.5  # s, of the acceleration that is derived from the speeds
+
+
+class RealVehicles:
+    def __init__(
+        self,
+        scenario: Scenario,
+        road: Road,
+        fleet: Fleet,
+        dispatcher: Dispatcher,
+        enter: Callable[[int, int, float, float], int],
+    ) -> None:
+        """`enter(index, path, p, v)` puts a vehicle on the road and gives its id."""
+        self._road, self._fleet, self._dispatcher, self._enter = road, fleet, dispatcher, enter
+        self._lane_width, self._step = scenario.road.lane_width, scenario.step
+        self.paths = {
+            each["name"]: road.paths_of(Movement(each["approach"], each["turn"]))[0]
+            for each in scenario.external.vehicles
+        }
+        self.ids: dict[str, int] = {}
+        self._readings: dict[str, tuple[float, float, float, float, float] | None] = {}
+        self._silent: set[str] = set()
+
+    def measure(self, name: str, x: float, y: float, heading: float, speed: float) -> str | None:
+        if not all(map(math.isfinite, (x, y, heading, speed))) or abs(speed) > _TOP_SPEED:
+            return f"its pose is not finite, or its speed is over {_TOP_SPEED:g} m/s"
+        path = self._road.paths[self.paths[name]]
+        p, off = project(path, x, y)
+        if off > self._lane_width:
+            return f"it is {off:.3g} m off its route; the limit is one lane's width"
+        if name not in self.ids and not 0 <= p <= path.line:
+            return "it has not yet been seen between its route's start and the stop line"
+        if p > path.end + 50:
+            return "it is far beyond the end of its route"
+        self._readings[name] = p, speed if speed > _STANDING else 0.0, x, y, heading
+        return None
+
+    def lose(self, name: str) -> None:
+        if name in self.ids:
+            self._readings[name] = None
+
+    def apply(self, now: float) -> None:
+        """Move each vehicle to its latest reading, at the start of a tick."""
+        for name, reading in sorted(self._readings.items()):
+            if reading and name not in self.ids:
+                path, p, v = self.paths[name], reading[0], reading[1]
+                self.ids[name] = self._enter(self._place_in_lane(path, p), path, p, v)
+            index = self._fleet.index(self.ids[name])
+            if index < 0:
+                continue  # its trip is over
+            if reading:
+                self._move(name, index, now, *reading)
+            elif name not in self._silent:
+                self._silent.add(name)
+                self._fleet.vehicles[index].v = self._fleet.vehicles[index].u = 0.0
+                self._dispatcher.hold_still(index, now)
+        self._readings.clear()
+
+    def _move(
+        self, name: str, index: int, now: float, p: float, v: float, x: float, y: float, heading: float
+    ) -> None:
+        car, note = self._fleet.vehicles[index], self._fleet.notes[index]
+        path = self._road.paths[car.path]
+        if name in self._silent:
+            self._silent.remove(name)
+            note.asked_at, car.v = math.inf, v
+        if car.p <= path.line < p:
+            car.crossing = now - self._step * (p - path.line) / (p - car.p)
+        elif p <= path.line < car.p:
+            car.crossing = math.inf
+        if p >= path.end:
+            note.exit = now + self._step
+        car.u += ((v - car.v) - car.u * self._step) / _SMOOTHING
+        car.p, car.v, note.x, note.y, note.heading = p, v, x, y, heading
+
+    def _place_in_lane(self, path: int, p: float) -> int:
+        """The index before the first vehicle in its lane that is behind it."""
+        lanes, vehicles = self._road.paths["lane"], self._fleet.vehicles
+        behind = (lanes[vehicles["path"]] == lanes[path]) & (vehicles["p"] < p)
+        return int(behind.argmax()) if behind.any() else len(vehicles)

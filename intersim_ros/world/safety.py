@@ -1,0 +1,107 @@
+"""Tracking a plan (Assumption 1), driving without one, and the safety filter under both.
+
+Each function works in the speed to be reached after one step.
+"""
+
+import math
+
+from intersim_ros.model.arrays import Floats, Record
+from intersim_ros.model.jit import jit
+from intersim_ros.model.limits import (
+    LINE_MARGIN,
+    Limits,
+    latest_crossing,
+    safe_speed,
+    turn_speed_cap,
+)
+from intersim_ros.model.trajectory import state_at
+
+_POSITION_GAIN, _SPEED_GAIN = 1.0, 2.0  # 1/s², 1/s: critically damped
+_GENTLE = 2.0  # m/s², for driving without a plan
+
+
+@jit
+def track(car: Record, pieces: Floats, now: float, step: float) -> float:
+    p, v, _ = state_at(pieces, now)
+    next_v = state_at(pieces, now + step)[1]
+    if next_v < 1e-9:
+        return 0.0
+    correction = _POSITION_GAIN * (p - car.p) + _SPEED_GAIN * (v - car.v)
+    return float(car.v + next_v - v + correction * step)
+
+
+@jit
+def can_stop(car: Record, path: Record, limits: Limits) -> bool:
+    return bool(car.p + car.v**2 / (2 * limits.max_decel) <= path.line - LINE_MARGIN / 4)
+
+
+@jit
+def follow_and_obey(
+    car: Record, note: Record, path: Record, green: Record, cruise: float, accel: float,
+    now: float, limits: Limits,
+) -> float:  # fmt: skip
+    """The fallback: cruise, and brake gently for leaders, turns and the light."""
+    step, distance = limits.step, path.line - car.p
+    speed = car.v + step * max(min(cruise - car.v, accel, _GENTLE), -_GENTLE)
+    room = note.stop_by - car.p - 1.0
+    if distance >= 0:
+        if not can_stop(car, path, limits):
+            return max(speed, car.v)
+        arrival = now + 2 * distance / (car.v + min(max(car.v, 2.0), path.turn_speed))
+        if not green.start <= now <= arrival <= green.end - 0.5:
+            room = min(room, distance - 1.0)
+    spacing = (note.room - car.p - 1.0) / (limits.reaction_time + 0.3)
+    speed = min(speed, car.v + step * (spacing - car.v), safe_speed(room, car.v, 0.0, _GENTLE, step))
+    return min(speed, turn_speed_cap(path, car.p, car.v, _GENTLE, step))
+
+
+@jit
+def _leader_cap(car: Record, note: Record, limits: Limits) -> float:
+    """Keep constraint (2) at the next step, and stay able to keep it whatever the leader does."""
+    step, easing = limits.step, limits.reaction_time * limits.max_decel
+    spacing = (note.room - car.p - car.v * step / 2) / (limits.reaction_time + step / 2)
+    room = note.stop_by - car.p - limits.reaction_time * easing / 2
+    return float(min(spacing, max(easing, safe_speed(room, car.v, 0.0, limits.max_decel, step))))
+
+
+@jit
+def _not_early_cap(distance: float, v: float, wait: float, limits: Limits) -> float:
+    """Full braking after this step must keep it behind the line for `wait` seconds."""
+    step, decel = limits.step, limits.max_decel
+    if wait <= 1e-6:
+        return math.inf
+    if wait <= step:
+        return v + step * 2 * (distance - v * wait) / wait**2
+    after = wait - step
+    speed = (distance - v * step / 2 + decel * after**2 / 2) / (after + step / 2)
+    return speed if speed > decel * after else 0.0
+
+
+@jit
+def _light_cap(
+    car: Record, note: Record, path: Record, green: Record, now: float, limits: Limits
+) -> float:
+    """Stay able to stop at the line, unless certain to cross it within an announced green."""
+    distance = path.line - car.p
+    stopping = safe_speed(distance - LINE_MARGIN, car.v, 0.0, limits.max_decel, limits.step)
+    if can_stop(car, path, limits):
+        latest = now + latest_crossing(distance, car.v, note.stop_by - car.p, path.turn_speed)
+        planned = car.crossing if car.crossing < math.inf else latest
+        # Pulling away from rest, the present speed says nothing about the crossing time.
+        if max(planned, min(latest, now + car.v / limits.max_decel + 1)) > green.end:
+            return stopping
+    if green.start == math.inf:
+        return math.inf
+    return max(stopping, _not_early_cap(distance, car.v, green.start - now, limits))
+
+
+@jit
+def safety_cap(
+    car: Record, note: Record, path: Record, green: Record, now: float, limits: Limits
+) -> float:
+    """The safety filter: the highest speed that leaders, zones, the turn and the light allow."""
+    turn = turn_speed_cap(path, car.p, car.v, limits.max_decel, limits.step)
+    cap = min(turn, _leader_cap(car, note, limits))
+    if car.p <= path.line:
+        cap = min(cap, _light_cap(car, note, path, green, now, limits))
+    return cap
