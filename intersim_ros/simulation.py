@@ -28,7 +28,7 @@ class Simulation:
     def __init__(
         self, scenario: Scenario, policy: Policy | None = None, planner: PlanFunction | None = None
     ) -> None:
-        """A planner given here answers for the share `external.planner`, or for all if that is 0."""
+        """A planner given here answers for the share `external.planner`; for all if that is 0."""
         if scenario.external.vehicles:
             raise InputError("external.vehicles needs topics to talk on; use `intersim run`")
         if scenario.external.planner and not planner:

@@ -15,10 +15,10 @@ from intersim_ros.cav.replanning import (
     zone_clears,
 )
 from intersim_ros.cav.standby import STOP_SHORT, standby
-from intersim_ros.cav.task import Task, for_green, make_task
+from intersim_ros.cav.task import Task, Way, for_green, make_task
 from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
-from intersim_ros.model.arrays import Floats, Record
+from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jit
 from intersim_ros.model.limits import Limits, cav_limits
 from intersim_ros.model.messages import (
@@ -41,7 +41,7 @@ Plan = tuple[int, Floats, float]  # mode, pieces, when to replan
 
 class Planner:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._paths = list(road.paths)
+        self._paths = [Way(*row) for row in road.paths[list(Way._fields)].tolist()]
         self._limits, self._search_step = cav_limits(scenario), scenario.cav.search_step
 
     def plan(self, request: PlanRequest) -> Trajectory:
@@ -58,7 +58,7 @@ class Planner:
 
 @jit
 def _plan(
-    path: Record, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats
+    path: Way, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats
 ) -> Plan:
     """The paper's order: in each announced green a cubic, else a constrained arc; else standby."""
     task = make_task(path, limits, search_step, ahead, now)

@@ -23,7 +23,7 @@ def _along(pieces: Floats, t: float) -> State:
 
 @jit
 def green_comes_in_reach(task: Task, pieces: Floats, greens: Floats) -> float:
-    """The first event, equation (14): a standby's crossing interval comes to meet a green."""
+    """The first event, equation (16): a standby's crossing interval comes to meet a green."""
     t, at_rest = pieces[0, START] + RETRY, final_state(pieces).t
     while len(greens) and t < greens[-1, 1]:
         earliest, latest = crossing_interval(task, _along(pieces, t))

@@ -63,7 +63,9 @@ def standby(task: Task, start: State, place: float) -> Floats:
         pieces = stop_within(start, distance, limits)
         on_arc = task.path.line < start.p < task.path.arc_end
         speed = max(min(top, limits.max_speed), start.v) if on_arc else limits.max_speed
-        bounds = Limits(speed, limits.max_accel, limits.max_decel, limits.reaction_time, limits.step)
+        bounds = Limits(
+            speed, limits.max_accel, limits.max_decel, limits.reaction_time, limits.step
+        )
         if within_limits(pieces, bounds, 1e-6) and keeps_distance(task, pieces, math.inf):
             return pieces
         distance -= min(retreat, (distance - least) / 3 + 0.05)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.cav.arcs import State
-from intersim_ros.model.arrays import Floats, Ints, Record
+from intersim_ros.model.arrays import Floats, Ints
 from intersim_ros.model.jit import jit
 from intersim_ros.model.limits import LINE_MARGIN, Limits, latest_crossing
 from intersim_ros.model.messages import END, PRIORITY, START
@@ -18,8 +18,17 @@ AFTER_GREEN_STARTS = 0.05  # s; margins on the crossing time, for the same reaso
 BEFORE_GREEN_ENDS = 0.2
 
 
+class Way(NamedTuple):
+    """What a planner needs of its path."""
+
+    line: float
+    arc_end: float
+    end: float
+    turn_speed: float
+
+
 class Task(NamedTuple):
-    path: Record
+    path: Way
     limits: Limits
     search_step: float
     ahead: Floats
@@ -31,7 +40,7 @@ class Task(NamedTuple):
 
 
 @jit
-def make_task(path: Record, limits: Limits, search_step: float, ahead: Floats, now: State) -> Task:
+def make_task(path: Way, limits: Limits, search_step: float, ahead: Floats, now: State) -> Task:
     here, soon = coasting(now.t, now.p, now.v), now.t + 1e-6
     buffer, braking_buffer = BUFFER, BUFFER
     for row in range(len(ahead)):

@@ -52,7 +52,10 @@ def crossing_interval(task: Task, start: State) -> tuple[float, float]:
     """t_c1 and t_c2 of equation (9): when the fastest and the slowest cubic reach the line."""
     distance, line = task.path.end - start.p, task.path.line
     earliest, _, _, latest = searched_durations(start.v, distance, task.limits)
-    fastest, slowest = unconstrained(start, distance, earliest), unconstrained(start, distance, latest)
+    fastest, slowest = (
+        unconstrained(start, distance, earliest),
+        unconstrained(start, distance, latest),
+    )
     return time_at(fastest, line), time_at(slowest, line)
 
 

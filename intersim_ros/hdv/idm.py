@@ -30,7 +30,7 @@ def desired_gap(driver: Record, v: float, closing: float) -> float:
 
 @jit
 def idm(driver: Record, v: float, gap: float, closing: float) -> float:
-    """Equation (15)."""
+    """Equation (17)."""
     free = (v / driver.desired_speed) ** driver.exponent
     crowding = (desired_gap(driver, v, closing) / max(gap, 0.01)) ** 2
     return float(driver.max_accel * (1 - free - crowding))
@@ -45,7 +45,10 @@ def decel_to_stop(v: float, distance: float) -> float:
 @jit
 def stop_for(driver: Record, v: float, distance: float) -> float:
     """The IDM behind a standing virtual vehicle, but firm at most unless more is needed."""
-    u, needed = idm(driver, v, distance, v if driver.closes_on_red else 0.0), decel_to_stop(v, distance)
+    u, needed = (
+        idm(driver, v, distance, v if driver.closes_on_red else 0.0),
+        decel_to_stop(v, distance),
+    )
     return -needed if needed >= driver.firm_decel else float(max(u, -driver.firm_decel))
 
 
@@ -72,7 +75,9 @@ def drive(
     u = idm(driver, v, car.gap, v - car.leader_speed)
     stop_in = car.yield_at - p
     if p <= path.line and colour != GREEN:
-        decision = decide(driver, path, p, v, u, amber_left if colour == AMBER else 0.0, car.decision)
+        decision = decide(
+            driver, path, p, v, u, amber_left if colour == AMBER else 0.0, car.decision
+        )
         if decision == STOP:
             stop_in = min(stop_in, path.line - p)
     if stop_in < math.inf:

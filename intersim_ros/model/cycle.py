@@ -19,7 +19,7 @@ def still_relevant(state: WorldState, road: Road) -> list[Green]:
 
 
 def split_cycle(weights: Sequence[float], scenario: Scenario, road: Road) -> list[float]:
-    """Equations (17) and (18): each phase's green is the minimum plus its share of the rest."""
+    """Equations (18) and (19): each phase's green is the minimum plus its share of the rest."""
     signal, step = scenario.signal, scenario.step
     spare = max(signal.cycle - len(weights) * (signal.min_green + road.clearance), 0.0)
     if not sum(weights):

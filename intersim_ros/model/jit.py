@@ -49,6 +49,6 @@ def jit(function: F) -> F:
     if root:
         config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename).parent))
     try:
-        return cast(F, numba.njit(cache=root is not None, error_model="numpy")(function))
+        return cast(F, numba.njit(cache=root is not None, error_model="numpy", no_cfunc_wrapper=True)(function))
     finally:
         config.CACHE_DIR = users_folder

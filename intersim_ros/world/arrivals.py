@@ -22,7 +22,9 @@ def arrivals(scenario: Scenario, road: Road) -> Iterator[Arrival]:
     return _completed(stream, scenario, rng)
 
 
-def _completed(stream: Iterator[Arrival], scenario: Scenario, rng: random.Random) -> Iterator[Arrival]:
+def _completed(
+    stream: Iterator[Arrival], scenario: Scenario, rng: random.Random
+) -> Iterator[Arrival]:
     demand = scenario.demand
     scripted = {incident["vehicle"] for incident in scenario.incidents}
     low, high = demand.entry_speed

@@ -29,7 +29,9 @@ _REMEMBERED = 4  # unanswered requests for each vehicle
 
 
 class Dispatcher:
-    def __init__(self, fleet: Fleet, lights: Lights, road: Road, rules: Rules, counts: Counts) -> None:
+    def __init__(
+        self, fleet: Fleet, lights: Lights, road: Road, rules: Rules, counts: Counts
+    ) -> None:
         self._fleet, self._lights, self._road, self._rules = fleet, lights, road, rules
         self._paths = list(road.paths)
         self._movement_of: list[int] = road.paths["movement"].tolist()
@@ -83,7 +85,14 @@ class Dispatcher:
         vehicle, kind, path, _, p, v, _, _, _, _, decision, *_ = fleet.vehicles.item(index)
         greens = self._lights.greens(self._movement_of[path], kind == HDV)
         ahead = relay.ahead_of(
-            index, fleet.vehicles, fleet.notes, fleet.plans, road.paths, road.pairs, self._rules, now
+            index,
+            fleet.vehicles,
+            fleet.notes,
+            fleet.plans,
+            road.paths,
+            road.pairs,
+            self._rules,
+            now,
         )
         if kind != HDV:  # a real vehicle may be measured above the limit
             v = min(v, self._rules.limits.max_speed)

@@ -41,15 +41,22 @@ class Entrance:
         # The IDM brakes at its desired gap unless it is slow, so humans leave a third more.
         cautious = 1 + hdv.variation
         self._manners = {
-            CAV: Manner(cav.reaction_time + 0.15, 0.0, min(2.0, cav.max_decel), 0.7 * cav.max_decel),
-            HDV: Manner(4 / 3 * hdv.headway, hdv.standstill * cautious, hdv.comfortable_decel / cautious, hdv.firm_decel),
+            CAV: Manner(
+                cav.reaction_time + 0.15, 0.0, min(2.0, cav.max_decel), 0.7 * cav.max_decel
+            ),
+            HDV: Manner(
+                4 / 3 * hdv.headway,
+                hdv.standstill * cautious,
+                hdv.comfortable_decel / cautious,
+                hdv.firm_decel,
+            ),
         }
 
     def __bool__(self) -> bool:
         return bool(self._queues)
 
     def choose_path(self, movement: Movement, fleet: Fleet) -> int:
-        """Of the lanes that permit the movement, the one with the fewest vehicles before the line."""
+        """Of the lanes that permit the movement, the one with fewest vehicles before the line."""
         choices, paths = self._choices[movement], self._road.paths
         if len(choices) == 1:
             return choices[0]
@@ -71,7 +78,9 @@ class Entrance:
             queue = self._queues[lane]
             first, paths = queue[0], self._road.paths
             manner = self._manners[first.kind]
-            speed = entry_speed(fleet.vehicles, paths, first.path, first.kind, first.speed, manner, self._rules)
+            speed = entry_speed(
+                fleet.vehicles, paths, first.path, first.kind, first.speed, manner, self._rules
+            )
             if speed >= 0:
                 queue.popleft()
                 if not queue:

@@ -37,7 +37,11 @@ class Lights:
         """Rows of start and end. A human's include one whose amber is still showing."""
         if (movement, human) not in self._greens:
             lit, now = self._amber if human else self._grace, self._now
-            rows = [(a, b + (0.0 if human else lit)) for a, b in self._windows[movement] if b + lit > now]
+            rows = [
+                (a, b + (0.0 if human else lit))
+                for a, b in self._windows[movement]
+                if b + lit > now
+            ]
             self._greens[movement, human] = np.array(rows, float).reshape(-1, 2)
         return self._greens[movement, human]
 
@@ -140,7 +144,7 @@ class Lights:
                     pair = f"{names[rival].name} and {names[own].name}"
                     if gap < 0:
                         return f"it gives conflicting greens to {pair} at {start:g} s"
-                    return f"it leaves {gap:g} s of clearance between {pair}; {clearance:g} s is needed"
+                    return f"the clearance between {pair} is {gap:g} s, not {clearance:g} s"
             ended[own] = end
         return None
 

@@ -38,7 +38,9 @@ def take_commands(vehicles: Records, notes: Records, rows: Floats, time: float) 
         index = find(vehicles, int(rows[k, COMMAND_ID]), max(index, 0))
         if index >= 0 and vehicles[index].kind == HDV and time >= notes[index].command_time:
             decision = rows[k, COMMAND_DECISION]
-            vehicles[index].decision = STOP if decision == STOP else GO if decision == GO else UNDECIDED
+            vehicles[index].decision = (
+                STOP if decision == STOP else GO if decision == GO else UNDECIDED
+            )
             notes[index].command, notes[index].command_time = rows[k, COMMAND_U], time
 
 
@@ -101,7 +103,9 @@ def _move(car: Record, note: Record, path: Record, now: float, step: float) -> N
 
 
 @jit
-def _sample(samples: Floats, row: int, car: Record, note: Record, path: Record, now: float, length: float) -> None:
+def _sample(
+    samples: Floats, row: int, car: Record, note: Record, path: Record, now: float, length: float
+) -> None:
     x, y, heading = pose(path, car.p, length)
     if car.kind == EXTERNAL:
         x, y, heading = note.x, note.y, note.heading

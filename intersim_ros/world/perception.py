@@ -77,7 +77,11 @@ def _give_way(
     """A conflict zone is a wall until the other has left it; after a merge, the other leads."""
     pair, tail = pairs[car.path, other.path], other.p - rules.length
     if tail < pairs[other.path, car.path].zone_end:
-        if rules.conflict_zones and other_note.priority < note.priority and car.p <= pair.zone_start:
+        if (
+            rules.conflict_zones
+            and other_note.priority < note.priority
+            and car.p <= pair.zone_start
+        ):
             car.yield_at = min(car.yield_at, pair.zone_start)
             note.room, note.stop_by = min(note.room, car.yield_at), min(note.stop_by, car.yield_at)
     elif pair.merge:

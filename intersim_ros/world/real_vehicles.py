@@ -71,7 +71,15 @@ class RealVehicles:
         self._readings.clear()
 
     def _move(
-        self, name: str, index: int, now: float, p: float, v: float, x: float, y: float, heading: float
+        self,
+        name: str,
+        index: int,
+        now: float,
+        p: float,
+        v: float,
+        x: float,
+        y: float,
+        heading: float,
     ) -> None:
         car, note = self._fleet.vehicles[index], self._fleet.notes[index]
         path = self._road.paths[car.path]

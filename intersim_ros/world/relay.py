@@ -68,7 +68,9 @@ def _add_rival(
         count += 1
     if pair.merge:
         offset, gone = paths[car.path].box_end - path.box_end, time_at(pieces, path.end)
-        count = _add_leader(rows, count, other, pieces, offset, max(clear, now), gone, priority, rules)
+        count = _add_leader(
+            rows, count, other, pieces, offset, max(clear, now), gone, priority, rules
+        )
     return count
 
 
@@ -120,7 +122,7 @@ def _warn_others(
     i: int, vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
     rules: Rules, now: float,
 ) -> None:  # fmt: skip
-    """Ask again the next vehicle on each path of its lane, and any rival CAV that it now hinders."""
+    """Ask again the next vehicle on each path of its lane, and any rival CAV now hindered."""
     car, pieces = vehicles[i], plan_of(plans, notes[i])
     seen, rows = np.zeros(len(paths), np.bool_), np.empty((MAX_PIECES + 1, AHEAD_COLUMNS))
     for j in range(i + 1, len(vehicles)):

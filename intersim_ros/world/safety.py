@@ -51,7 +51,9 @@ def follow_and_obey(
         if not green.start <= now <= arrival <= green.end - 0.5:
             room = min(room, distance - 1.0)
     spacing = (note.room - car.p - 1.0) / (limits.reaction_time + 0.3)
-    speed = min(speed, car.v + step * (spacing - car.v), safe_speed(room, car.v, 0.0, _GENTLE, step))
+    speed = min(
+        speed, car.v + step * (spacing - car.v), safe_speed(room, car.v, 0.0, _GENTLE, step)
+    )
     return min(speed, turn_speed_cap(path, car.p, car.v, _GENTLE, step))
 
 

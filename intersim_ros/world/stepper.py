@@ -119,7 +119,10 @@ class World:
         scenario = self._scenario
         incident = max((each["duration"] for each in scenario.incidents), default=0.0)
         slowest_trip = self._road.paths["end"].max() / 2
-        return bool(self._now - self._last_finish > _STALL + incident + slowest_trip + 2 * scenario.signal.cycle)
+        return bool(
+            self._now - self._last_finish
+            > _STALL + incident + slowest_trip + 2 * scenario.signal.cycle
+        )
 
     @property
     def progress(self) -> tuple[int, int]:
@@ -168,7 +171,9 @@ class World:
             lights.show(now)
         while self._coming and self._coming[1].time <= now:
             number, (time, approach, turn, kind, speed) = self._coming
-            self._arrive(time, str(kind), Movement(approach, turn), speed or 0.0, self._incidents.get(number))
+            self._arrive(
+                time, str(kind), Movement(approach, turn), speed or 0.0, self._incidents.get(number)
+            )
             self._coming = next(self._arrivals, None)
         if self._real.paths:
             self._real.apply(now)
@@ -177,7 +182,9 @@ class World:
                 self._enter(len(fleet.vehicles), vehicle, 0.0, speed)
         if self._coming and not self._trips:
             self._last_finish = now  # an empty road is not a stalled one
-        perceive(fleet.vehicles, fleet.notes, road.paths, road.pairs, lights.heads, self._rules, now)
+        perceive(
+            fleet.vehicles, fleet.notes, road.paths, road.pairs, lights.heads, self._rules, now
+        )
         self.state = WorldState(self._tick, now, fleet.vehicles, lights.heads, lights.plan)
 
     def _new_trip(self, time: float, kind: str, movement: Movement) -> int:
@@ -187,9 +194,17 @@ class World:
         return id_
 
     def _arrive(
-        self, time: float, kind: str, movement: Movement, speed: float, incident: dict[str, float] | None
+        self,
+        time: float,
+        kind: str,
+        movement: Movement,
+        speed: float,
+        incident: dict[str, float] | None,
     ) -> None:
-        id_, path = self._new_trip(time, kind, movement), self._entrance.choose_path(movement, self._fleet)
+        id_, path = (
+            self._new_trip(time, kind, movement),
+            self._entrance.choose_path(movement, self._fleet),
+        )
         self._entrance.join(Waiting(id_, KINDS.index(kind), path, float(speed), incident))
 
     def _enter(self, index: int, vehicle: Waiting, p: float, v: float) -> None:
@@ -216,7 +231,9 @@ class World:
     def _leave(self, index: int) -> None:
         trip, note = self._trip_so_far(index), self._fleet.notes[index]
         self._trip_log.append(
-            trip._replace(exit=float(note["exit"]), stops=int(note["stops"]), energy=float(note["energy"]))
+            trip._replace(
+                exit=float(note["exit"]), stops=int(note["stops"]), energy=float(note["energy"])
+            )
         )
         del self._trips[trip.id]
         self._dispatcher.forget(trip.id)

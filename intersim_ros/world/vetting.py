@@ -51,7 +51,9 @@ def vet(trajectory: Trajectory, request: PlanRequest, path: Record, limits: Limi
     pieces, human = trajectory.pieces, request.kind == HDV
     if pieces.ndim != 2 or pieces.shape[1] != 5 or not 1 <= len(pieces) <= MAX_PIECES:
         return f"it must have 1 to {MAX_PIECES} pieces of 5 values each"
-    if trajectory.mode not in ((HUMAN,) if human else (UNCONSTRAINED, CONSTRAINED, STANDBY, FALLBACK)):
+    if trajectory.mode not in (
+        (HUMAN,) if human else (UNCONSTRAINED, CONSTRAINED, STANDBY, FALLBACK)
+    ):
         return f"mode {trajectory.mode} is not one for this kind of vehicle"
     if math.isnan(trajectory.replan_at):
         return "replan_at is not a number"

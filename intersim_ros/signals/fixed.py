@@ -1,0 +1,19 @@
+"""Fixed time: the same greens in the same order, always known at least a cycle ahead."""
+
+from dataclasses import dataclass
+
+from intersim_ros.model.cycle import fixed_time
+from intersim_ros.model.messages import PhasePlan, WorldState
+from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Fixed:
+    scenario: Scenario
+    road: Road
+
+    def __call__(self, state: WorldState) -> PhasePlan:
+        cycle = self.scenario.signal.cycle
+        greens = fixed_time(state, state.time + 2 * cycle, self.scenario, self.road)
+        return PhasePlan(state.tick, tuple(greens), update_at=state.time + cycle)
