@@ -67,7 +67,8 @@ def shows(canvas, colour):
         """(canvas, colour) => {
           const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
           for (let k = 0; k < data.length; k += 4) {
-            if (data[k + 3] > 200 && colour.every((c, i) => Math.abs(data[k + i] - c) < 3)) return true;
+            const alike = colour.every((part, i) => Math.abs(data[k + i] - part) < 3);
+            if (alike && data[k + 3] > 200) return true;
           }
           return false;
         }""",
