@@ -23,11 +23,11 @@ class Style(NamedTuple):
 
 
 STYLES = (  # by mode, then the real vehicle
-    Style("CAV, unconstrained", "#0072B2", (), 1.6, "arrow"),
+    Style("CAV, unconstrained", "#0072B2", (), 1.9, "arrow"),
     Style("CAV, constrained", "#E69F00", (5, 1.2), 2.0, "diamond"),
     Style("CAV, standby", "#CC79A7", (4, 1, 1, 1), 2.0, "bars"),
     Style("CAV, fallback", "#000000", (1, 1), 2.4, "cross"),
-    Style("Human", "#808080", (1.5, 1.5), 1.3, ""),
+    Style("Human", "#808080", (1.6, 1), 1.5, ""),
     Style("Real vehicle", "#009E73", (), 3.2, "ring"),
 )
 REAL = len(STYLES) - 1

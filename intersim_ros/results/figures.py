@@ -21,6 +21,8 @@ WIDTH = 7.0  # inches: both columns of a journal page
 WINDOW = 300.0  # s shown unless asked otherwise; much more is a blur
 _LOOK: Any = {"font.size": 8, "pdf.fonttype": 42, "axes.spines.top": False,
               "axes.spines.right": False, "legend.frameon": False}  # fmt: skip
+_REPLAN: Any = {"label": "replan", "ms": 1.2, "mew": 0}
+_NEW_MODE: Any = {"label": "with a new mode", "ms": 3, "mew": 0.5, "mfc": "white"}
 
 
 def export_figures(
@@ -82,11 +84,9 @@ def _time_space(
             (handles[index],) = axes.plot(
                 piece[:, TIME], piece[:, P], **_pen(drawing.STYLES[index])
             )
-        if len(replans := points[points[:, REPLAN] > 0]):
-            ring: Any = {"ms": 2.5, "mew": 0.5, "mfc": "white", "mec": "black", "zorder": 3}
-            (handles[len(drawing.STYLES)],) = axes.plot(
-                replans[:, TIME], replans[:, P], "o", label="replans", **ring
-            )
+        for order, (rows, look) in enumerate([(slice(None), _REPLAN), (changes, _NEW_MODE)], 10):
+            if len(marks := points[rows][points[rows, REPLAN] > 0]):
+                (handles[order],) = axes.plot(marks[:, TIME], marks[:, P], "ko", zorder=3, **look)
     _legend(axes, [handle for _, handle in sorted(handles.items())])
     return figure
 

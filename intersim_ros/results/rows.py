@@ -1,6 +1,7 @@
 """The columns of the CSV files, and the precision with which they are stored."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ HEADERS = {
 }
 TIME, ID, P, V, U, X, Y, HEADING, MODE = range(len(SAMPLE_COLUMNS))
 DECIMALS = 3  # ms, mm and mrad
+_SCALE: int = 10**DECIMALS
 _SAMPLE_LINES = ["%.3f,%d" + ",%.3f" * 6 + f",{mode}\n" for mode in MODES]
 
 
@@ -30,8 +32,9 @@ def round_samples(samples: Floats) -> Floats:
 
 def round_trip(trip: Trip) -> Trip:
     """Also in Python's own types, whatever came out of the world's arrays."""
-    cells = (round(float(x), DECIMALS) if isinstance(x, float) else x for x in trip)
-    return Trip._make(int(x) if isinstance(x, np.integer) else x for x in cells)
+    cells: list[Any] = [x if x is None else round(x * _SCALE) / _SCALE for x in trip[4:]]
+    cells[-2] = None if trip.stops is None else int(trip.stops)
+    return Trip(int(trip.id), trip.kind, trip.approach, trip.turn, *cells)
 
 
 def travel_time(trip: Trip) -> float | None:

@@ -117,7 +117,8 @@ def describe_capacity(summary: Summary) -> str | None:
     state = (
         "OVER CAPACITY" if degree > 1 else "near capacity" if degree > 0.85 else "within capacity"
     )
-    text = f"Demand is {state}: {capacity['demand']:.0f} veh/h, an estimated {degree:.0%} of it."
+    load = f"{capacity['demand']:.0f} veh/h, an estimated {degree:.0%} of what the critical lanes"
+    text = f"Demand is {state}: {load} can serve."
     if degree > 1 or summary["max_entry_wait"] > 30:
         text += (
             f" The longest wait to enter was {summary['max_entry_wait']:.0f} s, and traffic ran on "

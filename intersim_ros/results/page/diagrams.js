@@ -38,13 +38,14 @@ function drawSpans(pen, spans, x, middle, height) {
   }
 }
 
-function drawReplan(pen, x, y) {
+/** A ring where the mode changes; otherwise a dot, as such replans can be many. */
+function drawReplan(pen, x, y, newMode) {
   pen.beginPath();
-  pen.arc(x, y, 2.2, 0, 2 * Math.PI);
-  Object.assign(pen, { fillStyle: "white", strokeStyle: INK, lineWidth: 0.9 });
+  pen.arc(x, y, newMode ? 2.8 : 1.1, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle: newMode ? "white" : INK, strokeStyle: INK, lineWidth: 1 });
   pen.setLineDash([]);
   pen.fill();
-  pen.stroke();
+  if (newMode) pen.stroke();
 }
 
 function drawLane(canvas, index, [start, end]) {
@@ -62,7 +63,7 @@ function drawLane(canvas, index, [start, end]) {
     for (let row = rowAt(vehicle, start), style = styleOf(row); row <= last; row++) {
       const point = [x(cell(row, TIME)), y(cell(row, P))];
       line.push(point);
-      if (isReplan(row) && !crowded) replans.push(point);
+      if (isReplan(row) && !crowded) replans.push([...point, styleOf(row) !== style]);
       if (styleOf(row) !== style || row === last) {
         stroke(pen, line, crowded ? { colour: style.colour, width: style.width / 2.5 } : style);
         [line, style] = [[point], styleOf(row)];

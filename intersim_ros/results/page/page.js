@@ -67,7 +67,10 @@ function drawLegends() {
   const entries = { // label, and how to draw its sample around the origin
     lines: styles.map(line),
     kinds: [...kinds.values()].map(line),
-    replans: [["replans", (pen) => drawReplan(pen, 8, 0)]],
+    replans: [
+      ["replan", (pen) => drawReplan(pen, 12, 0, false)],
+      ["with a new mode", (pen) => drawReplan(pen, 12, 0, true)],
+    ],
     lights: states.map((s) => [s, (pen) => drawSpans(pen, [[-17, 17, s]], (x) => x, 0, 12)]),
     heads: states.map((state) => [state, (pen) => {
       pen.rotate(-Math.PI / 2);
