@@ -7,15 +7,17 @@ import numpy as np
 from intersim_ros.cav.arcs import State, chain, join, none
 from intersim_ros.cav.constrained import least_crossing_time
 from intersim_ros.cav.exit_leg import exit_leg
+from intersim_ros.cav.glide import Style, glide, hang_back, rides_a_bound
 from intersim_ros.cav.replanning import (
     RETRY,
     departure_time,
     green_comes_in_reach,
-    light_stops_binding,
+    next_event,
+    way_opens,
     zone_clears,
 )
 from intersim_ros.cav.standby import STOP_SHORT, standby
-from intersim_ros.cav.task import Task, Way, for_green, make_task
+from intersim_ros.cav.task import Task, Way, for_green, leader_misses_green, make_task
 from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
 from intersim_ros.model.arrays import Floats
@@ -27,6 +29,7 @@ from intersim_ros.model.messages import (
     CONSTRAINED,
     FALLBACK,
     STANDBY,
+    START,
     UNCONSTRAINED,
     UNDECIDED,
     PlanRequest,
@@ -43,13 +46,15 @@ class Planner:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self._paths = [Way(*row) for row in road.paths[list(Way._fields)].tolist()]
         self._limits, self._search_step = cav_limits(scenario), scenario.cav.search_step
+        automatic = "glide" if scenario.signal.policy == "predictive" else "paper"
+        chosen = automatic if scenario.cav.planner == "auto" else scenario.cav.planner
+        self._style = Style() if chosen == "glide" else None
 
     def plan(self, request: PlanRequest) -> Trajectory:
-        answer = _plan(
-            self._paths[request.path], self._limits, self._search_step,
-            State(request.time, request.p, request.v), request.greens, request.ahead,
-        )  # fmt: skip
-        return Trajectory(request.tick, request.vehicle, *answer)
+        now, path = State(request.time, request.p, request.v), self._paths[request.path]
+        problem = path, self._limits, self._search_step, now, request.greens, request.ahead
+        plan = _glide_plan(*problem, self._style) if self._style else _paper_plan(*problem)
+        return Trajectory(request.tick, request.vehicle, *plan)
 
     def warm_up(self) -> None:
         nothing = np.empty((0, 2)), np.empty((0, AHEAD_COLUMNS))
@@ -57,24 +62,24 @@ class Planner:
 
 
 @jit
-def _plan(
+def _paper_plan(
     path: Way, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats
 ) -> Plan:
     """The paper's order: in each announced green a cubic, else a constrained arc; else standby."""
     task = make_task(path, limits, search_step, ahead, now)
     if now.p > path.line:
-        return _leave(task, now)
+        return _leave(task, now, 0.0)
     for k in range(len(greens)):
         green = for_green(task, greens[k, 0], greens[k, 1])
-        wait, start = _set_off(green, now)
-        mode, pieces = _cross(green, start)
+        if leader_misses_green(green):
+            continue
+        start = _set_off(green, now)
+        mode, pieces = _cross(green, start) if start.t < green.green_end else (STANDBY, none())
         if len(pieces):
-            pieces = join(wait, pieces)
-            return mode, pieces, min(light_stops_binding(green, pieces), zone_clears(green, pieces))
-    pieces = standby(for_green(task, -math.inf, now.t), now, path.line - STOP_SHORT)
-    if len(pieces) == 0:  # too close to stop: the safety filter takes it through
-        return FALLBACK, coasting(now.t, now.p, now.v), now.t + RETRY / 4
-    return STANDBY, pieces, green_comes_in_reach(task, pieces, greens)
+            pieces = _after_waiting(now, pieces)
+            return mode, pieces, next_event(green, pieces)
+    pieces = _queue(for_green(task, -math.inf, now.t), now, path.line - STOP_SHORT)
+    return _stand_by(task, now, pieces, greens)
 
 
 @jit
@@ -92,16 +97,60 @@ def _cross(task: Task, start: State) -> tuple[int, Floats]:
 
 
 @jit
-def _leave(task: Task, now: State) -> Plan:
-    wait, start = _set_off(task, now)
-    pieces = join(wait, exit_leg(task, start, 0.0))
+def _glide_plan(
+    path: Way, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats,
+    style: Style,
+) -> Plan:  # fmt: skip
+    task = make_task(path, limits, search_step, ahead, now)
+    if now.p > path.line:
+        return _leave(task, now, style.energy)
+    for k in range(len(greens)):
+        green = for_green(task, greens[k, 0], greens[k, 1])
+        pieces = none() if leader_misses_green(green) else glide(green, now, style)
+        if len(pieces):
+            mode = CONSTRAINED if rides_a_bound(pieces) else UNCONSTRAINED
+            return mode, pieces, zone_clears(green, pieces)
+    return _stand_by(task, now, hang_back(for_green(task, -math.inf, now.t), now, style), greens)
+
+
+@jit
+def _stand_by(task: Task, now: State, pieces: Floats, greens: Floats) -> Plan:
+    if len(pieces) == 0:  # too close to stop: the safety filter takes it through
+        return FALLBACK, coasting(now.t, now.p, now.v), now.t + RETRY / 4
+    replan_at = math.inf
+    for k in range(len(greens)):
+        green = for_green(task, greens[k, 0], greens[k, 1])
+        if not leader_misses_green(green):
+            replan_at = min(replan_at, green_comes_in_reach(green, pieces))
+    return STANDBY, pieces, replan_at
+
+
+@jit
+def _leave(task: Task, now: State, weight: float) -> Plan:
+    start = _set_off(task, now)
+    pieces = exit_leg(task, start, weight) if start.t < math.inf else none()
     if len(pieces):
-        return UNCONSTRAINED, pieces, zone_clears(task, pieces)
+        pieces = _after_waiting(now, pieces)
+        return UNCONSTRAINED, pieces, next_event(task, pieces)
     return STANDBY, standby(task, now, task.path.end), now.t + RETRY
 
 
 @jit
-def _set_off(task: Task, now: State) -> tuple[Floats, State]:
-    """The wait of a CAV at rest, and the state from which it then drives."""
-    t = departure_time(task, now) if now.v == 0 else now.t
-    return chain(now, ((t - now.t, 0.0, 0.0),)), State(t, now.p, now.v)
+def _queue(task: Task, now: State, place: float) -> Floats:
+    """Standby; from rest, only once the vehicle ahead has moved up."""
+    opens = way_opens(task, now) if now.v == 0 else now.t
+    if opens == math.inf:
+        return coasting(now.t, now.p, now.v)
+    return _after_waiting(now, standby(task, State(opens, now.p, now.v), place))
+
+
+@jit
+def _set_off(task: Task, now: State) -> State:
+    return State(departure_time(task, now), now.p, now.v) if now.v == 0 else now
+
+
+@jit
+def _after_waiting(now: State, pieces: Floats) -> Floats:
+    if len(pieces) == 0 or pieces[0, START] <= now.t:
+        return pieces
+    return join(chain(now, ((pieces[0, START] - now.t, 0.0, 0.0),)), pieces)

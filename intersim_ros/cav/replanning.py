@@ -3,16 +3,18 @@
 import math
 
 from intersim_ros.cav.arcs import State, final_state
-from intersim_ros.cav.task import AFTER_GREEN_STARTS, Task
-from intersim_ros.cav.unconstrained import crossing_interval
+from intersim_ros.cav.task import AFTER_GREEN_STARTS, Task, admissible, for_green
+from intersim_ros.cav.unconstrained import crossing_interval, feasible_durations, unconstrained
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jit
 from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START
-from intersim_ros.model.trajectory import piece_state, state_at, time_at
+from intersim_ros.model.trajectory import piece_state, stands_still, state_at, time_at
 
 RETRY = 1.0  # s between tries while a leader, and not the light, is in the way
 _WATCH = 0.5  # s between looks along a plan for an event
 _PULLED_AWAY = 2.0  # m over the standstill distance
+_WORTH_GAINING = 2.0  # s
+_IDLE, _NEAR_LINE = 5.0, 10.0  # s that it may stand with the road clear, unless within so many m
 
 
 @jit
@@ -22,14 +24,16 @@ def _along(pieces: Floats, t: float) -> State:
 
 
 @jit
-def green_comes_in_reach(task: Task, pieces: Floats, greens: Floats) -> float:
+def green_comes_in_reach(task: Task, pieces: Floats) -> float:
     """The first event, equation (16): a standby's crossing interval comes to meet a green."""
-    t, at_rest = pieces[0, START] + RETRY, final_state(pieces).t
-    while len(greens) and t < greens[-1, 1]:
+    sets_off = 1 if len(pieces) > 1 and stands_still(pieces, 0) else 0
+    t, at_rest = pieces[sets_off, START] + RETRY, final_state(pieces).t
+    while t < task.green_end:
         earliest, latest = crossing_interval(task, _along(pieces, t))
-        for k in range(len(greens)):
-            if earliest <= greens[k, 1] and (latest >= greens[k, 0] or t >= at_rest):
-                return float(t)
+        if earliest > task.green_end:
+            break
+        if latest >= task.green_start or t >= at_rest:
+            return float(t)
         t += _WATCH
     return math.inf
 
@@ -56,19 +60,64 @@ def zone_clears(task: Task, pieces: Floats) -> float:
 
 
 @jit
-def departure_time(task: Task, start: State) -> float:
-    """From rest any green is in reach of some crawl. Wait for the light and the leader instead."""
+def leader_stops_binding(task: Task, pieces: Floats) -> float:
+    """Likewise for a leader: when a cubic that exits clearly sooner becomes admissible."""
+    t, exit_time, path = pieces[0, START] + RETRY, pieces[-1, START], task.path
+    if path.turn_speed < task.limits.max_speed:  # no single cubic will do until after the arc
+        t = max(t, time_at(pieces, path.arc_end))
+    while t < exit_time - _WORTH_GAINING:
+        state = _along(pieces, t)
+        duration = exit_time - _WORTH_GAINING - t
+        earliest, hole_start, hole_end, _ = feasible_durations(
+            state.v, path.end - state.p, task.limits
+        )
+        if duration < earliest:
+            break
+        if state.v > 0 and not hole_start < duration < hole_end:
+            faster = unconstrained(state, path.end - state.p, duration)
+            past = for_green(task, -math.inf, task.green_end)
+            if admissible(task if state.p <= path.line else past, faster):
+                return float(t)
+        t += RETRY
+    return math.inf
+
+
+@jit
+def next_event(task: Task, pieces: Floats) -> float:
+    """When a plan that crosses is next worth improving."""
+    light = light_stops_binding(task, pieces) if task.green_start > -math.inf else math.inf
+    if light < math.inf:
+        return light
+    return min(leader_stops_binding(task, pieces), zone_clears(task, pieces))
+
+
+@jit
+def way_opens(task: Task, start: State) -> float:
+    """When those ahead have pulled away from a CAV at rest; inf if they never do."""
     ahead, t = task.ahead, start.t
-    if start.p <= task.path.line:
-        lead_time = crossing_interval(task, start)[0] - start.t
-        t = max(t, task.green_start + 2 * AFTER_GREEN_STARTS - lead_time)
     for row in range(len(ahead)):
         if ahead[row, PRIORITY] > task.green_end:
             continue
         clear = start.p + ahead[row, STANDSTILL] + _PULLED_AWAY
-        until = min(ahead[row, END], task.green_end, start.t + 600)
         look = max(t, ahead[row, START])
-        while look < until and piece_state(ahead, row, look)[0] < clear:
+        while look < ahead[row, END] and piece_state(ahead, row, look)[0] < clear:
+            if stands_still(ahead, row):
+                t = ahead[row, END]
+                break
             look += task.search_step
             t = look
-    return t
+    return float(t)
+
+
+@jit
+def departure_time(task: Task, start: State) -> float:
+    """From rest any green is in reach of some crawl; wait for the light and the leader instead.
+    inf where it should move up the queue rather than wait."""
+    opens = way_opens(task, start)
+    if start.p > task.path.line:
+        return opens
+    lead_time = crossing_interval(task, start)[0] - start.t
+    for_light = task.green_start + 2 * AFTER_GREEN_STARTS - lead_time
+    if for_light > opens + _IDLE and task.path.line - start.p > _NEAR_LINE:
+        return math.inf
+    return max(opens, for_light)

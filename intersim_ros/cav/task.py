@@ -9,9 +9,9 @@ from intersim_ros.cav.arcs import State
 from intersim_ros.model.arrays import Floats, Ints
 from intersim_ros.model.jit import jit
 from intersim_ros.model.limits import LINE_MARGIN, Limits, latest_crossing
-from intersim_ros.model.messages import END, PRIORITY, START
+from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START
 from intersim_ros.model.rear_end import least_braking_margin, least_margin, stop_point
-from intersim_ros.model.trajectory import coasting, state_at, time_at
+from intersim_ros.model.trajectory import coasting, piece_state, state_at, time_at
 
 BUFFER = 0.4  # m kept over the rear-end constraint, so that small errors do not wake the filter
 AFTER_GREEN_STARTS = 0.05  # s; margins on the crossing time, for the same reason
@@ -75,6 +75,17 @@ def keeps_distance(task: Task, pieces: Floats, until: float) -> bool:
             task.last_blocked[0] = row
             return False
     return True
+
+
+@jit
+def leader_misses_green(task: Task) -> bool:
+    """The vehicle ahead will not be over the line in time, so no search can succeed."""
+    ahead, t = task.ahead, task.green_end
+    for row in range(len(ahead)):
+        binds = ahead[row, START] <= t < ahead[row, END] and ahead[row, PRIORITY] == -math.inf
+        if binds and piece_state(ahead, row, t)[0] - ahead[row, STANDSTILL] < task.path.line:
+            return True
+    return False
 
 
 @jit

@@ -51,6 +51,11 @@ def piece_end(pieces: Floats, k: int) -> float:
 
 
 @jit
+def stands_still(pieces: Floats, k: int) -> bool:
+    return bool(abs(pieces[k, V]) + abs(pieces[k, U]) + abs(pieces[k, JERK]) < 1e-9)
+
+
+@jit
 def time_at(pieces: Floats, p: float) -> float:
     """When the trajectory passes p: its start if it already has, inf if it never does."""
     last = len(pieces) - 1

@@ -7,6 +7,7 @@ from intersim_ros.model.messages import PhasePlan, WorldState
 from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.signals.fixed import Fixed
+from intersim_ros.signals.predictive import Predictive
 from intersim_ros.signals.pressure import Pressure
 
 Policy = Callable[[WorldState], PhasePlan]
@@ -18,5 +19,6 @@ def policy_for(scenario: Scenario, road: Road) -> Policy:
     policies: dict[str, Callable[[Scenario, Road], Policy]] = {
         "fixed": Fixed,
         "pressure": Pressure,
+        "predictive": Predictive,
     }
     return policies[scenario.signal.policy](scenario, road)

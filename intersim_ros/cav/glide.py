@@ -1,0 +1,125 @@
+"""The `glide` planner's trajectories, which weigh time against energy and keep rolling.
+
+The paper's single cubic meets the start of a late green slowly, and holds up the whole queue. Here
+the time and the speed at the line are both chosen, so a CAV can hang back and cross at speed.
+"""
+
+import math
+from typing import NamedTuple
+
+from intersim_ros.cav.arcs import State, chain, cubic_between, final_state, join, none
+from intersim_ros.cav.exit_leg import best_duration, exit_leg
+from intersim_ros.cav.standby import STOP_SHORT, back_of_queue, standby
+from intersim_ros.cav.task import Task, admissible, keeps_distance
+from intersim_ros.cav.turn import first_duration
+from intersim_ros.model.arrays import Floats
+from intersim_ros.model.jit import jit
+from intersim_ros.model.messages import JERK, START, U
+from intersim_ros.model.trajectory import energy, speed_range, within_limits
+
+
+class Style(NamedTuple):
+    energy: float = 0.1  # s of travel time that one unit of ∫u²/2 is worth
+    followers: float = 1.0  # extra cost of each second at the line, for those held up behind
+    pace: float = 0.2  # s that each m/s at the line is worth, in shorter headways behind
+    crawl: float = 2.0  # m/s; the slowest that it glides while it has room
+    run_up: float = 50.0  # m before the line at which a standby is down to a crawl
+
+
+_SPEED_STEP = 1.5  # m/s between the crossing speeds that are tried
+_CREEP = 0.3  # m/s; rather than go slower, it stops
+
+
+@jit
+def via_cruise(start: State, distance: float, duration: float, cruise: float, v1: float) -> Floats:
+    """The least ∫u²/2 when the speed meets a bound: ease onto it, cruise, and ease off it."""
+    before, after = cruise - start.v, cruise - v1
+    shortfall, scale = 3 * (cruise * duration - distance), abs(before) ** 1.5 + abs(after) ** 1.5
+    if before * after < 0 or shortfall * (before + after) <= 0:
+        return none()
+    onto, off = (
+        abs(shortfall) / scale * math.sqrt(abs(before)),
+        abs(shortfall) / scale * math.sqrt(abs(after)),
+    )
+    if onto + off > duration:
+        return none()
+    jerk = -math.copysign(2 * (scale / shortfall) ** 2, shortfall)  # the same on both ramps
+    return chain(
+        start, ((onto, -jerk * onto, jerk), (duration - onto - off, 0.0, 0.0), (off, 0.0, jerk))
+    )
+
+
+@jit
+def rides_a_bound(pieces: Floats) -> bool:
+    for k in range(len(pieces) - 1):  # noqa: SIM110 (Numba has no any())
+        if pieces[k, U] == 0 and pieces[k, JERK] == 0:
+            return True
+    return False
+
+
+@jit
+def _approach(task: Task, start: State, duration: float, speed: float, crawl: float) -> Floats:
+    distance = task.path.line - start.p
+    pieces = cubic_between(start, distance, duration, speed)
+    slowest, fastest = speed_range(pieces, 0, start.t, start.t + duration)
+    if fastest > task.limits.max_speed + 1e-9:
+        return via_cruise(start, distance, duration, task.limits.max_speed, speed)
+    floor = min(crawl, start.v, speed, 0.5 * distance / duration)
+    floor = floor if floor >= _CREEP else 0.0
+    return (
+        pieces if slowest >= floor - 1e-9 else via_cruise(start, distance, duration, floor, speed)
+    )
+
+
+@jit
+def glide(task: Task, start: State, style: Style) -> Floats:
+    """The cheapest admissible pair of crossing time and crossing speed."""
+    path, limits, spacing = task.path, task.limits, 2 * task.search_step
+    top = min(path.turn_speed, limits.max_speed)
+    best, least = none(), math.inf
+    count = math.ceil(top / _SPEED_STEP)
+    for k in range(count + 1 if start.p < path.line else 0):
+        # Close to the line, only the present speed may be feasible.
+        speed = top * (1 - k / count) if k < count else min(start.v, top)
+        if speed < _CREEP:
+            continue
+        on_free_road = best_duration(speed, path.end - path.line, limits, style.energy)[1]
+        duration = first_duration(task, start, speed, spacing) - spacing
+        while start.t + duration + spacing <= task.green_end:
+            duration += spacing
+            cost = (1 + style.followers) * duration - style.pace * speed
+            if cost + on_free_road >= least:
+                break
+            pieces = _approach(task, start, duration, speed, style.crawl)
+            cost += style.energy * energy(pieces)
+            if len(pieces) == 0 or cost + on_free_road >= least:
+                continue
+            if within_limits(pieces, limits, 1e-6) and admissible(task, pieces):
+                leg = exit_leg(task, final_state(pieces), style.energy)
+                if len(leg):
+                    cost += leg[-1, START] - leg[0, START] + style.energy * energy(leg)
+                    if cost < least:
+                        best, least = join(pieces, leg), cost
+    return best
+
+
+@jit
+def hang_back(task: Task, start: State, style: Style) -> Floats:
+    """A standby that slows to a crawl well short of the line, keeping a run-up for its green."""
+    place = min(task.path.line - STOP_SHORT, back_of_queue(task))
+    crawl = min(style.crawl, start.v)
+    stopping = 4 * crawl  # m, over which the crawl dies away
+    room, retreat = place - start.p - stopping, 2.0
+    gentlest = (start.v - crawl) * (start.v + 2 * crawl) / 3  # m, starting at 2 m/s²
+    slowing = max(room - style.run_up, gentlest)
+    while crawl >= min(style.crawl, 1.0) and gentlest <= slowing <= room:
+        ramp = 3 * slowing / (start.v + 2 * crawl) if start.v > crawl else 0.0
+        u = 2 * (crawl - start.v) / max(ramp, 1e-9)
+        rest, last = (room - slowing if ramp else room) / crawl, 2 * stopping / crawl
+        arcs = (ramp, u, -u / max(ramp, 1e-9)), (rest, 0.0, 0.0), (last, -crawl / last, 0.0)
+        pieces = chain(start, arcs)
+        if keeps_distance(task, pieces, math.inf):
+            return pieces
+        slowing -= retreat
+        retreat *= 1.5
+    return standby(task, start, task.path.line - STOP_SHORT)
