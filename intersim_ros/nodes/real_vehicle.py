@@ -16,6 +16,7 @@ from transforms3d.euler import euler2quat
 
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.geometry import point
+from intersim_ros.model.messages import FALLBACK, Trajectory
 from intersim_ros.model.road import Road
 from intersim_ros.model.trajectory import state_at
 from intersim_ros.nodes import convert, odometry, qos
@@ -72,8 +73,14 @@ class RealVehicle:
             self.state = "silent"
             world.lose(self.name)
 
-    def follow(self, pieces: Floats) -> None:
-        self._pieces, self._published = pieces, -math.inf
+    def is_new_plan(self, world: World, plan: Trajectory) -> bool:
+        """A fallback is no plan: it relies on the safety filter, which cannot brake this one."""
+        ours = world.real_ids.get(self.name) == plan.vehicle
+        return ours and plan.mode != FALLBACK and not _in_force(world, plan)
+
+    def follow(self, world: World, plan: Trajectory) -> None:
+        if _in_force(world, plan):  # so the world has checked it
+            self._pieces, self._published = plan.pieces, -math.inf
 
     def publish_trajectory(self, now: float) -> None:
         if self._pieces is None or now < self._published + REPUBLISH:
@@ -125,6 +132,11 @@ class RealVehicle:
         path = self._path
         turned = path.curvature * (min(max(p, path.arc_start), path.arc_end) - path.arc_start)
         return self.frame.from_road(Pose(*map(float, (*point(path, p), path.heading + turned))))
+
+
+def _in_force(world: World, plan: Trajectory) -> bool:
+    vehicles = world.state.vehicles
+    return plan.tick >= 0 and plan.tick in vehicles["plan_tick"][vehicles["id"] == plan.vehicle]
 
 
 def _quaternion(heading: float) -> Any:

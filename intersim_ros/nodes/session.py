@@ -138,12 +138,12 @@ class Session:
         elif isinstance(answer, PhasePlan):
             if why := world.accept_phase_plan(answer):
                 refuse("phase_plan", why)
-        elif why := world.accept_trajectory(answer):
-            refuse("trajectories", why)
         else:
-            for vehicle in self.vehicles:
-                if world.real_ids[vehicle.name] == answer.vehicle:
-                    vehicle.follow(answer.pieces)
+            real = [v for v in self.vehicles if v.is_new_plan(world, answer)]
+            if why := world.accept_trajectory(answer):
+                refuse("trajectories", why)
+            for vehicle in real:
+                vehicle.follow(world, answer)
 
     def _check_patience(self, since: float, names: set[str], failure: str) -> None:
         if names and self.process.age - since > self.process.timeout:

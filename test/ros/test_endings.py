@@ -1,0 +1,68 @@
+"""However a run ends, it says why and leaves no process."""
+
+import signal
+
+import psutil
+import pytest
+
+pytest.importorskip("rclpy")
+from dds_rig import ENDLESS, SHORT
+
+ENDINGS = {
+    "Ctrl-C": lambda run: run.signal_group(signal.SIGINT),
+    "SIGTERM": lambda run: run.process.terminate(),
+    "SIGKILL of the runner": lambda run: run.process.kill(),
+}
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_an_interrupted_run_is_saved_as_incomplete(rig, ending):
+    run = rig.run(*SHORT, ENDLESS)
+    rig.reach(run, 30)
+    ENDINGS[ending](run)
+    assert rig.finish(run) != 0
+    if ending == "SIGKILL of the runner":  # nobody is left to wait for the nodes
+        rig.until(lambda: not run.family())
+    run.assert_saved_incomplete()
+    assert "restarting" not in run.output
+
+
+def test_ctrl_c_while_the_nodes_start(rig):
+    run = rig.run(ENDLESS)
+    rig.until(lambda: len(run.family()) == 5)
+    run.signal_group(signal.SIGINT)
+    assert rig.finish(run) == 1
+    assert run.output == "intersim: interrupted before the first tick\n"
+    assert not run.family()
+
+
+def test_no_node_outlives_a_killed_world_even_with_no_runner_of_its_own(rig):
+    elsewhere = rig.start("-m", "intersim_ros.nodes.controller", INTERSIM_TIMEOUT="4")
+    run = rig.run(*SHORT, ENDLESS, "signal.policy=fixed")
+    rig.reach(run, 5)
+    rig.until(lambda: rig.node.count_publishers("/intersim/phase_plan") == 2)
+    rig.wait(1)
+    assert not elsewhere.ended
+    rig.process_of("world").kill()
+    assert rig.finish(run) == 1
+    assert "the world was killed" in run.output
+    assert not run.family()
+    assert rig.finish(elsewhere) == 0
+
+
+def test_a_disk_that_fills_up_gives_one_clear_line(rig):
+    run = rig.run(*SHORT, ENDLESS)
+    rig.reach(run, 5)
+    rig.process_of("world").rlimit(psutil.RLIMIT_FSIZE, (100_000, 100_000))
+    assert rig.finish(run) == 2
+    assert run.output.splitlines()[-1].startswith(f"intersim: cannot write results to {run.out}")
+    assert "Traceback" not in run.output
+    assert not run.family()
+
+
+def test_a_launched_world_refuses_a_folder_that_it_cannot_write(rig, tmp_path):
+    (tmp_path / "file").touch()
+    world = rig.start("-m", "intersim_ros.nodes.world", "--out", tmp_path / "file/results")
+    assert rig.finish(world) == 2
+    assert world.output.startswith("intersim: cannot write results")
+    assert world.output.count("\n") == 1
