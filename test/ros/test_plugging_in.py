@@ -68,7 +68,9 @@ def test_the_example_vehicle_turns_left_on_green_close_to_its_lane_and_plan(rig)
 
     (trip,) = [trip for trip in run.rows("trips.csv") if trip["kind"] == "external"]
     lights = [c for c in run.rows("signals.csv") if (c["approach"], c["turn"]) == ("S", "left")]
-    assert [c for c in lights if float(c["time"]) <= float(trip["stop_line"])][-1]["state"] == "green"
+    assert [c for c in lights if float(c["time"]) <= float(trip["stop_line"])][-1][
+        "state"
+    ] == "green"
     road = Road(load_scenario(EXAMPLES / "real_vehicle.yaml"))
     path = road.paths[road.paths_of(Movement("S", "left"))[0]]
     track = [row for row in run.rows("trajectories.csv") if row["id"] == trip["id"]]
