@@ -68,6 +68,7 @@ class Process(Loop):
 
     def join(self) -> tuple[Scenario, Road]:
         """Wait for a world, and take the scenario from it."""
+        self.catch_signals()
         self.subscribe(msg.Road, "road", self._on_road, qos.LATCHED)
         self.subscribe(msg.Heartbeat, "heartbeat", self._on_heartbeat, qos.QUEUE_IN)
         while self.road_message is None:
@@ -166,7 +167,6 @@ def run_node(
 
 def _served(process: Process, serve: Callable[[Process], int | None]) -> int:
     try:
-        process.catch_signals()
         status = serve(process)
     except SystemExit:
         status = None

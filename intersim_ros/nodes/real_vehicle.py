@@ -24,7 +24,7 @@ from intersim_ros.nodes.odometry import FRAME, FRESH, WALL_CLOCK, MapFrame, Pose
 from intersim_ros.nodes.process import Process
 from intersim_ros.world.stepper import World
 
-READ_PER_TICK = 20  # the latest odometry messages; the rest are dropped unread
+READ_PER_TICK = 50  # the latest odometry messages; the rest are dropped unread
 HORIZON, SPACING = 8.0, 0.2  # s of trajectory, and between its points
 REPUBLISH = 1.0  # s, so that the horizon moves on
 

@@ -38,11 +38,14 @@ def serve(process: Process) -> int:
         session.begin_run()
         summary = record(session, out)
     print(describe(summary))
+    if session.speed:
+        print(f"Pace: {session.pace.late_ticks} of {session.pace.ticks} ticks were late.")
     print(f"Report: {out / folder.REPORT}" if session.scenario.output.report else f"Results: {out}")
     return 0 if summary["complete"] else INCOMPLETE
 
 
 def start(process: Process) -> Session:
+    process.catch_signals()
     arguments = process.arguments
     table.check_speed(arguments.speed)
     scenario, speed = load(arguments), arguments.speed
