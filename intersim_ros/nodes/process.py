@@ -1,6 +1,7 @@
 """What every executable shares: arguments, signals, a heartbeat, and ending with the world."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -96,10 +97,14 @@ class Process(Loop):
 
     def spin(self) -> None:
         """Say that this node is ready, and serve until the world ends."""
-        self.beat(msg.Heartbeat.READY)
+        self.ready()
         self.spin_once(0)
         while not self.stopping:
             self.spin_once()
+
+    def ready(self) -> None:
+        gc.freeze()  # else a collection would walk all of Numba, and cost a tick
+        self.beat(msg.Heartbeat.READY)
 
     @property
     def stopping(self) -> bool:
@@ -153,6 +158,7 @@ def run_node(
     parser.add_argument("--world", type=_world_id, help="serve only this world")
     parser.add_argument("--parent", type=int, help="stop when this is no longer the parent process")
     arguments = parser.parse_intermixed_args(remove_ros_args(sys.argv)[1:])
+    gc.set_threshold(100_000)  # loading Numba makes many objects, and little garbage
     try:
         os.environ.update(table.environment())
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

@@ -2,7 +2,6 @@
 
 import time
 
-from intersim_ros import msg
 from intersim_ros.model.messages import Commands, PhasePlan, Trajectory
 from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
@@ -60,7 +59,7 @@ class Session:
             if self.roll.health.compiling(process.age):
                 since = process.age
             self._check_patience(since, missing, "did not appear")
-        process.beat(msg.Heartbeat.READY)
+        process.ready()
 
     def run(self, recorder: Recorder, progress: Progress) -> None:
         """Returns when the traffic has gone, at a signal, or for a reset."""

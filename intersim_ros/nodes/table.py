@@ -95,7 +95,8 @@ def environment() -> dict[str, str]:
         raise InputError(
             f"the discovery range is {chosen!r}; it must be one of {', '.join(ranges)}"
         )
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": chosen}
+    # Nothing here needs BLAS, whose threads would spin in each process as it starts.
+    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": chosen, "OPENBLAS_NUM_THREADS": "1"}
 
 
 def timeout() -> float:
