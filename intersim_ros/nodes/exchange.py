@@ -97,7 +97,8 @@ class Exchange:
         for topic in map(planner_topic, range(self.process.heartbeat.planners, self.pool.size)):
             publisher = self.process.node.create_publisher(msg.PlanRequest, topic, qos.LATEST_OUT)
             self.publishers[topic] = publisher
-        self.process.heartbeat.planners = self.pool.size
+            self.process.heartbeat.planners += 1
+            self.process.beat()  # tells the hosts
 
     def _listen(
         self, kind: Any, topic: str, read: Callable[[Any], Any], subject: int | None = None

@@ -22,7 +22,7 @@ def serve(process: Process) -> None:
             add_node(process, planner, f"cav_{upcoming}")
             upcoming += PLANNER_HOSTS
 
-    process.every(0.01, grow)
+    process.every(0.02, grow)
     process.spin()
 
 

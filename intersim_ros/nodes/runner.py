@@ -16,13 +16,14 @@ from intersim_ros.model.scenario import Scenario
 from intersim_ros.nodes import table
 
 RESTART_PERIOD = 2.0  # s at least between two starts of one node
+MOST_ERRORS = 5  # a node that fails by itself this often will not get better
 GRACE = 10.0  # s for a node to exit once the world has
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 class Child:
     def __init__(self, row: table.Row, stdin: IO[bytes] | int = subprocess.DEVNULL) -> None:
-        self.row, self.stdin = row, stdin
+        self.row, self.stdin, self.errors = row, stdin, 0
         self.start()
 
     def start(self) -> None:
@@ -42,8 +43,13 @@ class Child:
     def revive(self) -> None:
         status = self.process.poll()
         if status and self.row.restart and time.monotonic() > self.started + RESTART_PERIOD:
-            print(f"intersim: {self.row.name} {_fate(status)}; restarting it", file=sys.stderr)
-            self.start()
+            self.errors += status in (1, 2)
+            if self.errors == MOST_ERRORS:
+                self.row = self.row._replace(restart=False)
+            action = "restarting it" if self.row.restart else "giving up on it"
+            print(f"intersim: {self.row.name} {_fate(status)}; {action}", file=sys.stderr)
+            if self.row.restart:
+                self.start()
 
     def reap(self, deadline: float) -> None:
         try:
