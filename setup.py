@@ -14,6 +14,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError
 
 LIBRARIES = [
+    "jinja2>=3.1",
     "jsonschema>=4.10",
     "matplotlib>=3.6",
     "numba>=0.57",
@@ -27,6 +28,7 @@ LIBRARIES = [
 ROS_WHEELS = [
     line for line in Path("ros-wheels.txt").read_text().splitlines() if line[:1].isalpha()
 ]
+FOR_NODES = [*ROS_WHEELS, "rosbags>=0.11"]
 ROS_PLATFORMS = (
     'sys_platform == "linux" and platform_machine == "x86_64" '
     'and implementation_name == "cpython" and python_version < "3.14"'
@@ -100,7 +102,7 @@ class BuildMessages(build_ext):
 
 
 setup(
-    install_requires=LIBRARIES + [f"{pin}; {ROS_PLATFORMS}" for pin in ROS_WHEELS if WITH_ROS],
+    install_requires=LIBRARIES + [f"{each}; {ROS_PLATFORMS}" for each in FOR_NODES if WITH_ROS],
     setup_requires=[*ROS_WHEELS, "catkin_pkg", "cmake<4", "ninja", "numpy"] if WITH_ROS else [],
     ext_modules=[Extension("intersim_ros.msg", sources=[])] if WITH_ROS else [],
     cmdclass={"build_ext": BuildMessages} if WITH_ROS else {},

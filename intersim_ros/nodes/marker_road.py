@@ -1,0 +1,79 @@
+"""The markers that never change: asphalt, lane lines, stop lines and the legend."""
+
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+from visualization_msgs.msg import Marker
+
+from intersim_ros.model.arrays import Floats, Record
+from intersim_ros.model.geometry import centre_line
+from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.nodes.marker_shapes import ASPHALT, INK, PAINT, STYLES, points, posed, shape, text
+
+ROW = 3.5  # m between rows of text
+TEXT = 2.6  # m, its height
+ARC_POINTS = 9
+LEGEND = {
+    "unconstrained": "CAV, unconstrained",
+    "constrained": "CAV, constrained",
+    "standby": "CAV, standby",
+    "fallback": "CAV, fallback",
+    "human": "human",
+    "real": "real vehicle",
+}
+
+
+def road_markers(scenario: Scenario, road: Road) -> list[Marker]:
+    half = scenario.road.lane_width / 2
+    entries = {path.lane: path for path in road.paths}.values()
+    exits = {path.exit_lane: path for path in road.paths}.values()
+    lanes = [edges(path, (0, path.line), half) for path in entries]
+    lanes += [edges(path, (path.box_end, path.end), half) for path in exits]
+    crossing = [edges(path, _across_the_box(path), half) for path in road.paths]
+    asphalt = np.vstack([_triangles(strip) for strip in [*lanes, *crossing, _middle(lanes, road)]])
+    lane_lines = np.vstack([side for lane in lanes for side in lane])
+    stop_lines = np.vstack([lane[:, -1] for lane in lanes[: len(entries)]])
+    return [
+        shape(Marker.TRIANGLE_LIST, "road", 0, ASPHALT, (1, 1, 1), points=points(asphalt, -0.4)),
+        shape(Marker.LINE_LIST, "lanes", 0, PAINT, (0.25, 0, 0), points=points(lane_lines, -0.2)),
+        shape(Marker.LINE_LIST, "stop_lines", 0, INK, (0.4, 0, 0), points=points(stop_lines, 0.0)),
+    ]
+
+
+def legend_markers(road: Road) -> list[Marker]:
+    x, y = -road.half_size - 50, road.half_size + 2
+    markers = []
+    for row, (style, label) in enumerate(reversed(LEGEND.items())):
+        pose = posed(x, y + row * ROW, 0.5)
+        markers.append(shape(Marker.CUBE, "legend", 2 * row, STYLES[style], (4, 2, 1), pose=pose))
+        markers.append(text("legend", 2 * row + 1, label, x + 14, y + row * ROW, TEXT))
+    return markers
+
+
+def edges(path: Record, positions: Iterable[float], half: float) -> Floats:
+    """The left and the right edge of a stretch of path, each as rows of x and y."""
+    along = np.array(list(positions), float)
+    centre = centre_line(path, along)
+    forward = (centre_line(path, along + 0.005) - centre_line(path, along - 0.005)) / 0.01
+    left = half * forward[:, ::-1] * (-1, 1)
+    return np.array([centre + left, centre - left])
+
+
+def _across_the_box(path: Record) -> list[float]:
+    return sorted({path.line, *np.linspace(path.arc_start, path.arc_end, ARC_POINTS), path.box_end})
+
+
+def _middle(lanes: list[Floats], road: Road) -> Floats:
+    """The edges of the rectangle where the two streets overlap, to fill the gaps between paths."""
+    ends = np.vstack([side for lane in lanes for side in lane])
+    beside = np.where(abs(ends) < road.half_size - 1, ends, 0)
+    (west, south), (east, north) = beside.min(axis=0), beside.max(axis=0)
+    return np.array([[(west, north), (east, north)], [(west, south), (east, south)]])
+
+
+def _triangles(strip: Floats) -> Floats:
+    """Anticlockwise, so that they face up and are lit."""
+    pairs = itertools.pairwise(zip(*strip, strict=True))
+    return np.array([corner for (a, b), (c, d) in pairs for corner in (a, b, d, a, d, c)])

@@ -1,0 +1,64 @@
+"""The launch files, through the real `ros2 launch`, on the package as colcon installed it."""
+
+import json
+import subprocess
+
+import pytest
+import yaml
+
+pytest.importorskip(
+    "launch_ros", reason="launch_ros comes with a ROS 2 installation, not from PyPI"
+)
+
+SMALL = ["demand.vehicles:=4", "speed:=0", "output.report:=false"]
+
+
+def launch(folder, file, *arguments):
+    command = ["ros2", "launch", "intersim_ros", f"{file}.launch.py", *SMALL, *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=240)
+    return done.returncode, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("file", "arguments", "share"),
+    [
+        ("mixed", ["penetration:=70%"], 0.7),
+        ("mixed", ["penetration:=1.0", "namespace:=other"], 1),
+        ("all_human", [], 0),
+        ("all_cav", [], 1),
+    ],
+)
+def test_the_launch_ends_by_itself_with_its_results(tmp_path, monkeypatch, file, arguments, share):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    status, output = launch(tmp_path, file, "seed:=5", "signal:=fixed", *arguments)
+    assert status == 0 and "Going on without RViz" in output and "ERROR" not in output, output
+    (out,) = (tmp_path / "results").iterdir()
+    assert json.loads((out / "summary.json").read_text())["finished"] == 4
+    used = yaml.safe_load((out / "scenario.yaml").read_text())
+    assert (used["penetration"], used["seed"], used["signal"]["policy"]) == (share, 5, "fixed")
+
+
+@pytest.mark.parametrize(
+    ("argument", "cause"),
+    [
+        ("penetration:=70", "from 0 to 1"),
+        ("penetration:=abc", "from 0 to 1"),
+        ("signal:=fast", "one of fixed"),
+        ("speed:=fast", "it must be a number"),
+        ("rviz:=maybe", "true or false"),
+        ("nodes:=world,hvd", "did you mean hdv"),
+        ("demand.rat:=900", "did you mean demand.rate"),
+    ],
+)
+def test_a_bad_argument_is_refused_with_the_cause(tmp_path, argument, cause):
+    status, output = launch(tmp_path, "mixed", argument)
+    assert status != 0 and cause in output, output
+    assert "Traceback" not in output and "process started" not in output
+
+
+def test_the_launch_fails_rather_than_overwrite_results(tmp_path):
+    (tmp_path / "trips.csv").write_text("mine")
+    status, output = launch(tmp_path, "mixed", "out:=.")
+    assert status != 0 and "force" in output, output
+    assert (tmp_path / "trips.csv").read_text() == "mine"
