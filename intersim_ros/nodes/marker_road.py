@@ -28,7 +28,8 @@ LEGEND = {
 def road_markers(scenario: Scenario, road: Road) -> list[Marker]:
     half = scenario.road.lane_width / 2
     entries = {path.lane: path for path in road.paths}.values()
-    exits = {path.exit_lane: path for path in road.paths}.values()
+    longest_last = sorted(road.paths, key=lambda path: path.end - path.box_end)
+    exits = {path.exit_lane: path for path in longest_last}.values()
     lanes = [edges(path, (0, path.line), half) for path in entries]
     lanes += [edges(path, (path.box_end, path.end), half) for path in exits]
     crossing = [edges(path, _across_the_box(path), half) for path in road.paths]
@@ -61,8 +62,9 @@ def edges(path: Record, positions: Iterable[float], half: float) -> Floats:
     return np.array([centre + left, centre - left])
 
 
-def _across_the_box(path: Record) -> list[float]:
-    return sorted({path.line, *np.linspace(path.arc_start, path.arc_end, ARC_POINTS), path.box_end})
+def _across_the_box(path: Record) -> Floats:
+    arc = np.linspace(path.arc_start, path.arc_end, ARC_POINTS)
+    return np.unique(np.round([path.line, *arc, path.box_end], 6))
 
 
 def _middle(lanes: list[Floats], road: Road) -> Floats:

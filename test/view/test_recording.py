@@ -81,7 +81,8 @@ def test_a_viewer_with_the_layouts_settings_joins_late_and_sees_everything(tmp_p
     durability = DurabilityPolicy[topic["Durability Policy"].upper().replace(" ", "_")]
     context, drawings = rclpy.Context(), []
     context.init()
-    node, executor = rclpy.Node("viewer", context=context), SingleThreadedExecutor(context=context)
+    node = rclpy.create_node("viewer", context=context)
+    executor = SingleThreadedExecutor(context=context)
     executor.add_node(node)
 
     def first_drawing(wanted):
