@@ -6,22 +6,8 @@ find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
-set(message_dependencies builtin_interfaces geometry_msgs std_msgs)
-foreach(package ${message_dependencies})
-  find_package(${package} REQUIRED)
-endforeach()
-
-# The ROS wheels on PyPI name include folders of the machine that built them, which stops CMake.
-get_directory_property(targets IMPORTED_TARGETS)
-list(FILTER targets INCLUDE REGEX "__rosidl_generator_py$")
-foreach(target ${targets})
-  get_property(folders TARGET ${target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
-  list(FILTER folders EXCLUDE REGEX "^/opt/python/")
-  set_property(TARGET ${target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${folders})
-endforeach()
-
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
-rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages})
 
 # Our sources join the generated package of the same name, and our __init__.py replaces its empty
 # one. The exclusions are the messages that `make` generates in the checkout for another ROS.
