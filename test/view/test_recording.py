@@ -28,7 +28,7 @@ def cars(drawing):
 
 @pytest.fixture(scope="module")
 def recorded(tmp_path_factory):
-    """A lockstep run that replaces an earlier bag, and its messages as another library reads them."""
+    """A lockstep run over an earlier bag, and its messages as another library reads them."""
     out = tmp_path_factory.mktemp("recorded")
     (out / "bag").mkdir()
     (out / "bag/bag.mcap").write_text("an earlier bag")
