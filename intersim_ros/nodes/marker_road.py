@@ -1,7 +1,7 @@
 """The markers that never change: asphalt, lane lines, stop lines and the legend."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from visualization_msgs.msg import Marker
@@ -33,7 +33,9 @@ def road_markers(scenario: Scenario, road: Road) -> list[Marker]:
     lanes = [edges(path, (0, path.line), half) for path in entries]
     lanes += [edges(path, (path.box_end, path.end), half) for path in exits]
     crossing = [edges(path, _across_the_box(path), half) for path in road.paths]
-    asphalt = np.vstack([_triangles(strip) for strip in [*lanes, *crossing, _middle(lanes, road)]])
+    asphalt = np.vstack(
+        [_triangles(strip) for strip in [*lanes, *crossing, *_streets(lanes, road)]]
+    )
     lane_lines = np.vstack([side for lane in lanes for side in lane])
     stop_lines = np.vstack([lane[:, -1] for lane in lanes[: len(entries)]])
     return [
@@ -67,12 +69,15 @@ def _across_the_box(path: Record) -> Floats:
     return np.unique(np.round([path.line, *arc, path.box_end], 6))
 
 
-def _middle(lanes: list[Floats], road: Road) -> Floats:
-    """The edges of the rectangle where the two streets overlap, to fill the gaps between paths."""
+def _streets(lanes: list[Floats], road: Road) -> Iterator[Floats]:
+    """The edges of each street's way through the box, to fill the gaps between the paths."""
     ends = np.vstack([side for lane in lanes for side in lane])
-    beside = np.where(abs(ends) < road.half_size - 1, ends, 0)
-    (west, south), (east, north) = beside.min(axis=0), beside.max(axis=0)
-    return np.array([[(west, north), (east, north)], [(west, south), (east, south)]])
+    for axis in np.eye(2, dtype=bool):
+        on_it = ends[abs(ends[:, ~axis].ravel()) < road.half_size - 1]
+        if len(on_it):
+            box = np.clip([*on_it, (0, 0)], -road.half_size, road.half_size)
+            (west, south), (east, north) = box.min(axis=0), box.max(axis=0)
+            yield np.array([[(west, north), (east, north)], [(west, south), (east, south)]])
 
 
 def _triangles(strip: Floats) -> Floats:
