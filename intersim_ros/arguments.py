@@ -37,9 +37,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         _add_run_options(each)
     run.add_argument("--namespace", default="/intersim", help="of the topics (%(default)s)")
     command("audit", "check a stored run").add_argument("folder", type=Path, metavar="DIR")
-    report = command("report", "draw a stored run")
-    report.add_argument("folder", type=Path, metavar="DIR")
-    report.add_argument("--export", choices=("png", "pdf"), help="also save the diagrams")
+    _add_report_options(command("report", "draw a stored run"))
     _add_sweep_options(command("sweep", "make many runs, with confidence intervals", _SETTINGS))
     _add_counts_options(command("counts", "read turning-movement counts, and run them", _COUNTS))
     chosen = commands.choices.get(argv[0]) if argv else None
@@ -88,6 +86,14 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     speed = _checked(float, lambda x: x == 0 or 0.01 <= x <= 1000, "0, or from 0.01 to 1000")
     text = "run at X times real time (0: as fast as it can)"
     parser.add_argument("--speed", type=speed, default=0.0, metavar="X", help=text)
+
+
+def _add_report_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--export", choices=("png", "pdf"), help="also save the diagrams")
+    time: Any = {"type": _checked(float, lambda t: 0 <= t < 1e7, "a time in s"), "metavar": "S"}
+    parser.add_argument("--from", dest="start", default=0.0, help="where they start (0)", **time)
+    parser.add_argument("--to", dest="end", help="where they end (300 s later)", **time)
 
 
 def _add_sweep_options(parser: argparse.ArgumentParser) -> None:

@@ -53,11 +53,12 @@ def _run(arguments: Arguments) -> int:
 
 
 def _sim(arguments: Arguments) -> int:
-    scenario = _scenario(arguments)
-    if scenario.signal.policy == "external" or any(vars(scenario.external).values()):
-        raise InputError("this scenario has external nodes, so it needs ROS: use `intersim run`")
+    from intersim_ros.model.loading import check_in_process
+
+    check_in_process(scenario := _scenario(arguments))
     if scenario.output.bag:
-        print("intersim: no bag is written, as only `intersim run` has topics", file=sys.stderr)
+        note = "no bag is written, as `intersim sim` has no topics; use `intersim run`"
+        print(f"intersim: {note}", file=sys.stderr)
     from intersim_ros.results.progress import progress_bar
     from intersim_ros.results.summary import describe
     from intersim_ros.simulation import simulate
@@ -81,11 +82,14 @@ def _audit(arguments: Arguments) -> int:
 def _report(arguments: Arguments) -> int:
     from intersim_ros.results.report import write_report
 
+    if not arguments.export and (arguments.start or arguments.end):
+        raise InputError("--from and --to choose what --export shows; add --export png or pdf")
     print(write_report(arguments.folder))
     if arguments.export:
         from intersim_ros.results.figures import export_figures
 
-        print(*export_figures(arguments.folder, arguments.export), sep="\n")
+        window = arguments.start, arguments.end
+        print(*export_figures(arguments.folder, arguments.export, *window), sep="\n")
     return 0
 
 

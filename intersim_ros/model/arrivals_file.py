@@ -9,7 +9,7 @@ from typing import NamedTuple
 from intersim_ros.model.errors import InputError, listed, show, suggest
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS, TURNS, Movement
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.model.spelling import decimal_mark, number, spelled
+from intersim_ros.model.spelling import decimal_mark, fold, number, spelled
 from intersim_ros.model.tables import Row, check_width, find_columns, read_sheets
 
 MAX_TIME, MAX_SPEED = 604_800, 40  # as for demand.duration and demand.entry_speed
@@ -22,6 +22,7 @@ _COLUMNS = {
     "kind": ("kind", "type", "vehicletype"),
     "speed": ("speed", "speedms", "speedmps", "v", "velocity", "entryspeed"),
 }
+_UNITS = ("", "s", "sec", "seconds", "mps")
 _OTHER_UNITS = ("km", "kph", "mph", "ft", "min", "(h", "[h", "hour")
 
 
@@ -105,6 +106,9 @@ def _arrivals(header: Row, columns: dict[str, int], rows: list[Row]) -> Iterator
             )
         return parsed
 
+    # A second row of headings may give the units.
+    if rows and all(fold(cell) in _UNITS or cell.endswith("m/s") for cell in rows[0].cells):
+        rows = rows[1:]
     for row in rows:
         untimed = number(row.cell(columns["time"]), ".") is None
         remark = len(row.cells) == 1 and not row.cells[0][0].isdigit()

@@ -46,6 +46,17 @@ def load_scenario(
     return scenario
 
 
+def check_in_process(scenario: Scenario, *, policy: bool = False, planner: bool = False) -> None:
+    """That it can run without ROS, given whether the caller brings a policy or a planner."""
+    outside = {
+        "signal.policy": scenario.signal.policy == "external" and not policy,
+        "external.planner": scenario.external.planner and not planner,
+        "external.vehicles": scenario.external.vehicles,
+    }
+    if key := next((key for key, wanted in outside.items() if wanted), None):
+        raise InputError(f"{key} asks for a ROS node of your own, so it needs `intersim run`")
+
+
 def parse_overrides(pairs: Iterable[str]) -> Settings:
     """KEY=VALUE words from a command line; each value is YAML. A key's last value holds."""
     overrides = {}

@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import re
+import unicodedata
 
 from intersim_ros.model.movement import BOUND
 
@@ -21,7 +22,7 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 
 def fold(text: str) -> str:
     """Without letter case, spaces and punctuation."""
-    return "".join(filter(str.isalnum, text.lower()))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).lower()))
 
 
 def spelled(text: str, names: tuple[str, ...]) -> str | None:
@@ -31,7 +32,7 @@ def spelled(text: str, names: tuple[str, ...]) -> str | None:
 
 def number(text: str, decimal: str = "") -> float | None:
     """A finite number, or None. `1,200` is one only once the decimal mark is known."""
-    text = text.strip().replace("−", "-")
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
     if len(text) > 40:
         return None
     if decimal == "," or not _NUMBER.fullmatch(text):

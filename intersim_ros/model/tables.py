@@ -75,7 +75,7 @@ def _check_size(path: Path, rows: int, cells: int) -> None:
 
 def _trimmed(cells: Sequence[str]) -> list[str]:
     # Spreadsheets keep leading zeros as ="0700" or '0700.
-    cells = [cell.strip().removeprefix("=").strip("\"'\u200b").strip() for cell in cells]
+    cells = [" ".join(cell.split()).removeprefix("=").strip("\"'\u200b ") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells

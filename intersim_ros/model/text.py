@@ -13,6 +13,7 @@ _MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_WINDOWS_1252 = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -34,11 +35,9 @@ def decode(data: bytes, path: Path) -> str:
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:  # UTF-16 without its mark
         encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        # Keys and numbers are ASCII, so the wrong code page can only misspell a name or comment.
-        text = "\0" if encoding else data.decode("cp1252", errors="replace")
+    text = data.decode(encoding, "replace") if encoding else data.decode("utf-8", "surrogateescape")
+    # Keys and numbers are ASCII, so the wrong code page can only misspell a name or a comment.
+    text = text.translate(_WINDOWS_1252)
     if "\0" in text:
         raise InputError(f"{path} is not text; save it as UTF-8")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -33,9 +33,9 @@ def read_mapping(path: Path) -> dict[str, Any]:
 
 def parse_mapping(text: str, origin: str) -> dict[str, Any]:
     tree = parse_yaml(text, origin)
-    if tree is not None and not isinstance(tree, dict):
-        raise InputError(f"{origin} holds {show(tree)}; it must hold lines of `key: value`")
-    return tree or {}
+    if not isinstance(tree, dict):
+        raise InputError(f"{origin} is {show(tree)}; it must hold lines of `key: value`")
+    return tree
 
 
 def parse_yaml(text: str, origin: str, *, lines: bool = True) -> Any:

@@ -26,7 +26,7 @@ def clock(minutes: int) -> str:
 def time_of_day(text: str) -> int | None:
     """Minutes since midnight, from 7:15, 0715, 715, 7.15, 7:15 AM or a spreadsheet's 0.30208."""
     text = " ".join(text.lower().split())
-    if re.fullmatch(r"0[.,](\d|\d{3,20}|75)", text):
+    if re.fullmatch(r"0[.,](\d|\d{3,20}|25|75)", text):
         return round(float(text.replace(",", ".")) * DAY)
     if re.fullmatch(r"\d{1,4}(\.0)?", text):
         text = text.removesuffix(".0").zfill(4)

@@ -9,7 +9,13 @@ from typing import Any, NamedTuple
 
 from intersim_ros.model.arrivals_file import check_arrivals
 from intersim_ros.model.errors import InputError, listed, printable, show, suggest
-from intersim_ros.model.loading import config_folder, layer, resolve, source_layers
+from intersim_ros.model.loading import (
+    check_in_process,
+    config_folder,
+    layer,
+    resolve,
+    source_layers,
+)
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.model.settings import Settings, checked, flatten, schemas
 from intersim_ros.model.yaml_text import place, read_mapping
@@ -94,8 +100,7 @@ def _scenario(layers: list[Settings], values: dict[str, str], path: Path) -> Sce
     try:
         scenario = resolve([*layers, {f"output.{k}": False for k in _OUTPUTS}])
         check_arrivals(scenario)
-        if scenario.signal.policy == "external" or any(vars(scenario.external).values()):
-            raise InputError("a sweep runs without ROS, so nothing in it can be external")
+        check_in_process(scenario)
     except InputError as error:
         raise InputError(f"{path}: {describe_cell(values) or 'its scenario'}: {error}") from None
     return scenario

@@ -46,6 +46,10 @@ def read_utdf(rows: list[Row], wanted: str | None, path: Path) -> Reading | None
     reading = Reading(label(key, names[key]), [volumes])
     if absent := [name for name in MOVEMENTS if name not in volumes]:
         reading.notes.append(f"no volume is given, so taken as 0: {listed(absent)}")
+    row, header, columns = records["volume"]
+    unread = [k for k, cell in enumerate(row.cells) if number(cell) and k not in columns.values()]
+    if headings := [header.cell(k) for k in unread if fold(header.cell(k)) != "intid"]:
+        reading.notes.append(f"columns not read: {listed(headings, 12)}")
     if "growth" in records and set(records["growth"].values().values()) - {100}:
         reading.notes.append("the file's growth factors are not applied")
     if "lanes" in records:
@@ -66,9 +70,8 @@ def _sections(rows: list[Row]) -> tuple[dict[str, _Records], dict[str, _Records]
     metric, section = None, None
     for row in rows:
         words = [fold(cell) for cell in row.cells]
-        if "metric" in words and len(words) == 2:
-            flag = words[1 - words.index("metric")]
-            metric = spelled(flag, ("true", "false")) == "true"
+        if "metric" in words and (flags := {"0", "1", "false", "true"} & {*words}):
+            metric = bool(flags & {"1", "true"})
         elif "recordname" in words and "intid" in words:
             header, name_at, id_at = row, words.index("recordname"), words.index("intid")
             movements = movement_columns(row, row.cells)
