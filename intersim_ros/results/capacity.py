@@ -12,6 +12,7 @@ from intersim_ros.model.scenario import Scenario
 # Calibrated on the discharge of standing queues; benchmarks/capacity.py repeats the comparison.
 HUMAN_DISCHARGE = 0.92  # of the least steady headway: drivers who are speeding up keep closer
 CAV_DISCHARGE_SPEED = 4.5  # m/s over the line; plans of least energy leave a queue gently
+ADAPTIVE_SPLIT = 0.9  # of the capacity that the best split of the green would give
 
 
 def degree_of_saturation(
@@ -44,7 +45,7 @@ def degree_of_saturation(
     for lane in np.argsort(opens.sum(axis=1), kind="stable"):  # those with least choice first
         needs[opens[lane].argmax()] += max(0.0, ratios[lane] - needs @ opens[lane])
     usable = max(cycle - phases * (road.clearance - gain), phases)
-    return float(needs.sum() * cycle / usable)
+    return float(needs.sum() * cycle / (ADAPTIVE_SPLIT * usable))
 
 
 def _headway(scenario: Scenario, kind: str, speed_limit: float) -> float:

@@ -9,7 +9,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.lines import Line2D
 
 from intersim_ros.model.errors import InputError
 from intersim_ros.results import drawing, folder
@@ -84,8 +84,8 @@ def _time_space(
             (handles[index],) = axes.plot(
                 piece[:, TIME], piece[:, P], **_pen(drawing.STYLES[index])
             )
-        for order, (rows, look) in enumerate([(slice(None), _REPLAN), (changes, _NEW_MODE)], 10):
-            if len(marks := points[rows][points[rows, REPLAN] > 0]):
+        for order, (rows, look) in enumerate([(points, _REPLAN), (points[changes], _NEW_MODE)], 10):
+            if len(marks := rows[rows[:, REPLAN] > 0]):
                 (handles[order],) = axes.plot(marks[:, TIME], marks[:, P], "ko", zorder=3, **look)
     _legend(axes, [handle for _, handle in sorted(handles.items())])
     return figure
@@ -132,9 +132,9 @@ def _light_bar(axes: Axes, spans: list[drawing.Span], middle: float, height: flo
 
 
 def _legend(axes: Axes, handles: list[Any]) -> None:
-    sizes = zip(drawing.LIGHTS.items(), ("tall", "medium", "thin"), strict=True)
     lights = [
-        Patch(color=colour, label=f"{state} ({size})") for (state, (colour, _)), size in sizes
+        Line2D([], [], color=colour, lw=6 * share, solid_capstyle="butt", label=state)
+        for state, (colour, share) in drawing.LIGHTS.items()
     ]
     place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17)}
     axes.legend(handles=handles + lights, ncol=5, handlelength=2.6, columnspacing=1, **place)

@@ -17,7 +17,7 @@ from intersim_ros.results.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_
 from intersim_ros.results.verdict import FAULTS
 
 PAGE = Path(__file__).with_name("page")
-_FINEST, _COARSEST = 0.3, 2.0  # s between the points of a track
+_FINEST, _COARSEST = 0.3, 8.0  # s between the points of a track
 
 
 def write_report(out: Path) -> Path:
@@ -32,7 +32,7 @@ def write_report(out: Path) -> Path:
     pages.filters["figure"] = _figure
     summary = run.whole_summary()
     driven = summary["audit"]["samples"] * run.scenario.step
-    motion = load_motion(run, min(max(driven / (0.6 * MAX_POINTS), _FINEST), _COARSEST))
+    motion = load_motion(run, min(max(driven / (0.4 * MAX_POINTS), _FINEST), _COARSEST))
     page = pages.get_template("report.html").render(
         name=run.out.resolve().name,
         summary=summary,

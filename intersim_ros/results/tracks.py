@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.log import Trip
@@ -15,6 +16,7 @@ from intersim_ros.results.stored import StoredRun, nearest_path
 
 MAX_POINTS = 400_000  # keeps the page under 20 MB
 STYLE, REPLAN = MODE, U  # columns that points use differently from samples
+_IN_TURNS = 0.6  # s between points at most, where paths bend
 _BINS = 70  # along the path, for the mean speed
 _IDS = 2**24  # above any id, so that a tick and an id make one number
 
@@ -35,62 +37,82 @@ def load_motion(
     run: StoredRun, interval: float, start: float = 0.0, end: float = math.inf
 ) -> Motion:
     """A point every `interval` seconds, and wherever a vehicle replans, changes mode or stops."""
-    step, layout = run.scenario.step, run.scenario.road
-    every = max(1, round(interval / step))
+    layout = run.scenario.road
     trips = {trip.id: trip for trip in sorted(run.trips)}
     ids = np.array([*trips, math.inf])
     kinds = np.array([KINDS.index(trip.kind) for trip in trips.values()], int)
-    replans = _replans(run)
-    edges = np.linspace(0, layout.approach_length + layout.departure_length, _BINS + 1)
+    thinner = _Thinner(run, interval)
+    width = (layout.approach_length + layout.departure_length) / _BINS
     visits, speeds = np.zeros((2, len(KINDS) * _BINS))
-    kept, room, cut_at = [np.empty((0, 9))], MAX_POINTS, None
     for rows in run.samples() if run.has_samples else ():
         rows = rows[ids[np.searchsorted(ids, rows[:, ID])] == rows[:, ID]]
         kind = kinds[np.searchsorted(ids, rows[:, ID])]
-        cell = kind * _BINS + np.clip(rows[:, P] // edges[1], 0, _BINS - 1).astype(int)
+        cell = kind * _BINS + np.clip(rows[:, P] // width, 0, _BINS - 1).astype(int)
         visits += np.bincount(cell, minlength=len(visits))
         speeds += np.bincount(cell, rows[:, V], len(visits))
         rows[kind == HDV, STYLE], rows[kind == EXTERNAL, STYLE] = HUMAN, REAL
-        rows = rows[(start <= rows[:, TIME]) & (rows[:, TIME] <= end)]
-        if cut_at is None and len(rows):
-            points = _thin(rows, step, every, replans)
-            if (room := room - len(points)) < 0:
-                cut_at = float(rows[0, TIME])
-            else:
-                kept.append(points)
-    middles, curves = (edges[1:] + edges[:-1]) / 2, []
-    for name, count, total in zip(
-        KINDS, *np.reshape([visits, speeds], (2, -1, _BINS)), strict=True
-    ):
-        if (seen := count > 0).any():
-            x, y = middles[seen].round(1), (total[seen] / count[seen]).round(2)
+        thinner.add(rows[(start <= rows[:, TIME]) & (rows[:, TIME] <= end)])
+    curves = []
+    by_kind = zip(KINDS, visits.reshape(-1, _BINS), speeds.reshape(-1, _BINS), strict=True)
+    for name, count, total in by_kind:
+        if len(seen := np.flatnonzero(count)):
+            x, y = ((seen + 0.5) * width).round(1), (total[seen] / count[seen]).round(2)
             curves.append(Curve(KIND_STYLES[name], x.tolist(), y.tolist()))
     labels = "Speed", "position along the path (m)", "mean speed (m/s)"
     speed = Chart(*labels, curves, layout.approach_length)
-    return Motion(_tracks(run, trips, np.vstack(kept)), cut_at, speed)
+    return Motion(_tracks(run, trips, thinner.points()), thinner.cut_at, speed)
 
 
-def _replans(run: StoredRun) -> Floats:
-    """Tick and id of every plan but a vehicle's first, sorted, and ending in inf."""
-    step = run.scenario.step
-    keys = np.fromiter((round(plan.time / step) * _IDS + plan.id for plan in run.plans()), float)
-    keys = np.sort(keys)
-    _, firsts = np.unique(keys % _IDS, return_index=True)
-    return np.append(np.delete(keys, firsts), math.inf)
+class _Thinner:
+    def __init__(self, run: StoredRun, interval: float) -> None:
+        self.cut_at: float | None = None
+        self._step, self._half_size = run.scenario.step, run.road.half_size
+        self._every = max(1, round(interval / self._step))
+        self._replans = self._replan_keys(run)
+        self._kept: list[Floats] = []
+        self._room = MAX_POINTS
+        self._held = np.empty((0, 9))  # the latest tick, until the next shows who has left
 
+    def add(self, rows: Floats) -> None:
+        if self.cut_at is not None or not len(rows):
+            return
+        keys = np.rint(rows[:, TIME] / self._step) * _IDS + rows[:, ID]
+        rows[:, REPLAN] = self._replans[np.searchsorted(self._replans, keys)] == keys
+        first, last = rows[0, TIME], rows[-1, TIME]
+        both = np.vstack([self._held, rows])
+        both = both[np.argsort(both[:, ID], kind="stable")]
+        another = np.diff(both[:, ID], prepend=-1, append=-1) != 0
+        keep = (another[:-1] | self._telling(both)) & (both[:, TIME] >= first)
+        keep |= another[1:] & (both[:, TIME] < last)
+        self._room -= int(keep.sum())
+        if self._room < 0:
+            self.cut_at = float(first - self._step)
+        else:
+            self._kept.append(both[keep])
+            self._held = rows[rows[:, TIME] == last]
+            self._held[:, REPLAN] = 0  # it has been marked
 
-def _thin(rows: Floats, step: float, every: int, replans: Floats) -> Floats:
-    rows = rows[np.argsort(rows[:, ID], kind="stable")]
-    ticks = np.rint(rows[:, TIME] / step)
-    keys = ticks * _IDS + rows[:, ID]
-    rows[:, REPLAN] = replans[np.searchsorted(replans, keys)] == keys
-    moving = rows[:, V] > 0.05
-    keep = (moving & (ticks % every == 0)) | (rows[:, REPLAN] > 0)
-    another = np.diff(rows[:, ID], prepend=-1, append=-1) != 0
-    keep |= another[1:] | another[:-1]
-    keep[1:] |= (np.diff(rows[:, STYLE]) != 0) | (moving[1:] != moving[:-1])
-    thinned: Floats = rows[keep]
-    return thinned
+    def points(self) -> Floats:
+        return np.vstack([*self._kept, self._held])
+
+    def _telling(self, rows: Floats) -> NDArray[np.bool_]:
+        """Which rows a drawing needs, of rows in order of vehicle."""
+        moving = rows[:, V] > 0.05
+        turning = np.maximum(abs(rows[:, X]), abs(rows[:, Y])) < self._half_size
+        every = np.where(turning, min(self._every, round(_IN_TURNS / self._step)), self._every)
+        keep: NDArray[np.bool_] = moving & (np.rint(rows[:, TIME] / self._step) % every == 0)
+        keep[1:] |= np.diff(moving) | np.diff(turning) | (np.diff(rows[:, STYLE]) != 0)
+        return keep | (rows[:, REPLAN] > 0)
+
+    def _replan_keys(self, run: StoredRun) -> Floats:
+        """Tick and id of every plan but a vehicle's first, sorted, and ending in inf."""
+        plans = (round(plan.time / self._step) * _IDS + plan.id for plan in run.plans())
+        keys = np.sort(np.fromiter(plans, float))
+        keys = np.delete(keys, np.unique(keys % _IDS, return_index=True)[1])
+        if len(keys) > MAX_POINTS / 4:  # too many to tell apart: one for each interval will do
+            coarse = keys // (_IDS * self._every) * _IDS + keys % _IDS
+            keys = np.sort(keys[np.unique(coarse, return_index=True)[1]])
+        return np.append(keys, math.inf)
 
 
 def _tracks(run: StoredRun, trips: dict[int, Trip], points: Floats) -> list[Track]:

@@ -161,8 +161,19 @@ def test_past_its_limit_of_points_the_page_stops_and_says_where(tmp_path, monkey
     monkeypatch.setattr(tracks, "MAX_POINTS", 200)
     motion = tracks.load_motion(StoredRun(tmp_path), 0.3)
     points = np.vstack([track.points for track in motion.tracks])
-    assert 100 < len(points) <= 200 and points[:, 0].max() < motion.cut_at < 30
+    assert 100 < len(points) <= 200 and points[:, 0].max() == pytest.approx(motion.cut_at)
     assert f"{motion.cut_at:.0f} s. All other figures" in write_report(tmp_path).read_text()
+
+
+def test_thinning_keeps_the_same_points_however_the_file_is_read(run, monkeypatch):
+    def points():
+        motion = tracks.load_motion(StoredRun(run), 2.0)
+        return [sorted(set(track.points[:, 0])) for track in motion.tracks]
+
+    at_once = points()
+    assert {0, 4, 6, 12} <= set(at_once[0]) and not any(6 < t < 12 for t in at_once[0])
+    monkeypatch.setattr("intersim_ros.results.stored._BLOCK", 7)
+    assert points() == at_once
 
 
 def test_a_summary_that_lacks_a_figure_is_named(run, tmp_path):

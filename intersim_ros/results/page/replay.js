@@ -80,7 +80,7 @@ function drawReplay(canvas, time, zoom) {
   for (const vehicle of traffic) placed(vehicle, () => drawVehicle(pen, vehicle));
   pen.restore();
 
-  const metres = roundStep(140 / scale, 2);
+  const metres = roundStep(width / 10 / scale, 2);
   const [right, bottom] = [16 + metres * scale, height - 14];
   stroke(pen, [[16, bottom - 5], [16, bottom], [right, bottom], [right, bottom - 5]], { colour: INK, width: 1 });
   write(pen, `${metres} m`, right + 8, bottom - 3, "left");
