@@ -1,0 +1,23 @@
+"""Compares the estimated degree of saturation with what overloaded runs show.
+
+Demand of x times capacity takes x times as long to serve as it took to arrive.
+"""
+
+import itertools
+
+from intersim_ros.model.loading import load_scenario
+from intersim_ros.simulation import simulate
+
+PERIOD = 1200  # s of arrivals
+PRESETS, POLICIES = ("default", "sumo_match"), ("fixed", "pressure", "predictive")
+
+print("preset      policy      CAVs  estimated  measured")
+for preset, policy, penetration in itertools.product(PRESETS, POLICIES, (0, 0.5, 1)):
+    settings = {"signal.policy": policy, "penetration": penetration}
+    scenario = load_scenario(preset, settings | {"demand.rate": 2700, "demand.duration": PERIOD})
+    capacity = simulate(scenario, None)["capacity"]
+    road = scenario.road
+    free_trip = (road.approach_length + road.departure_length) / scenario.hdv.desired_speed
+    measured = 1 + (capacity["time_to_clear"] - free_trip) / PERIOD
+    estimated = capacity["degree_of_saturation"]
+    print(f"{preset:12}{policy:12}{penetration:4.0%}{estimated:11.2f}{measured:10.2f}", flush=True)
