@@ -111,12 +111,14 @@ class Audit:
 
     def close(self, sampled: bool = True) -> Verdict:
         """Without samples, trips.csv still tells who crossed when, and who finished."""
-        trips = self._trips.values()
+        trips, step = self._trips.values(), self._scenario.step
         if sampled:
             self._retire(math.inf)
             for car in self._cars:
-                if (last := car.tick * self._scenario.step) < self._now - self._scenario.step / 2:
-                    self._fault("lost", max(last, car.entry), car.id, "vanishes")
+                # One that enters as the run ends is not yet due a sample.
+                due = (car.tick + 1) * step if car.tick >= 0 else car.entry
+                if due < self._now + step / 2:
+                    self._fault("lost", due, car.id, "vanishes")
         else:
             self._crossings = [(t.stop_line, t) for t in trips if t.stop_line is not None]
             known = ("red_light_runs", "amber_runs", "unfinished")

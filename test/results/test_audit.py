@@ -143,7 +143,7 @@ def test_a_sample_that_is_not_a_number_does_not_pass():
 
 
 def test_an_interrupted_run_is_safe_but_does_not_pass(tmp_path):
-    record(stage([Car()], until=5), tmp_path, complete=False)
+    record(stage([Car(), Car(entry=5)], until=5), tmp_path, complete=False)  # one has no sample yet
     verdict = audit_folder(tmp_path)
     assert verdict.safe and not verdict.passed
 
