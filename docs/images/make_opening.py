@@ -14,7 +14,13 @@ from playwright.sync_api import sync_playwright
 from intersim_ros.model.loading import load_scenario
 from intersim_ros.simulation import simulate
 
-SETTINGS = {"penetration": 0.7, "demand.rate": 1500, "demand.vehicles": 90, "seed": 3}
+SETTINGS = {
+    "signal.policy": "predictive",
+    "penetration": 0.7,
+    "demand.rate": 1500,
+    "demand.vehicles": 110,
+    "seed": 3,
+}
 LANE = "From W (EB), lane 2"
 START, END, STEP = 140, 200, 0.5  # s of the run; it plays at five times real time
 # The replay and one lane's diagram side by side, over the vehicles' legend.

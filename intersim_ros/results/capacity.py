@@ -11,7 +11,7 @@ from intersim_ros.model.scenario import Scenario
 
 # Calibrated on the discharge of standing queues; benchmarks/capacity.py repeats the comparison.
 HUMAN_DISCHARGE = 0.92  # of the least steady headway: drivers who are speeding up keep closer
-CAV_DISCHARGE_SPEED = 4.5  # m/s over the line; plans of least energy leave a queue gently
+CAV_DISCHARGE_SPEED = {"paper": 4.5, "glide": 7.5}  # m/s over the line, by planner
 ADAPTIVE_SPLIT = 0.9  # of the capacity that the best split of the green would give
 
 
@@ -22,8 +22,8 @@ def degree_of_saturation(
     work = np.zeros(len(road.movements))  # the share of time that each needs in one lane
     gain = 0.0
     for (movement, kind), count in arrivals.items():
-        limit = float(road.paths["turn_speed"][road.paths_of(movement)].min())
-        work[road.movements.index(movement)] += count * _headway(scenario, kind, limit) / period
+        headway = (_human_headway if kind == "HDV" else _cav_headway)(scenario, road, movement)
+        work[road.movements.index(movement)] += count * headway / period
         gain += _green_gained(scenario, kind) * count / arrivals.total()
     serves = np.zeros((len(road.movements), len(road.lanes)))
     serves[road.paths["movement"], road.paths["lane"]] = 1
@@ -48,12 +48,20 @@ def degree_of_saturation(
     return float(needs.sum() * cycle / (ADAPTIVE_SPLIT * usable))
 
 
-def _headway(scenario: Scenario, kind: str, speed_limit: float) -> float:
-    """The time between two vehicles that leave a queue: one over the saturation flow."""
-    cav, hdv, length = scenario.cav, scenario.hdv, scenario.vehicle.length
-    if kind != "HDV":
-        speed = min(speed_limit, CAV_DISCHARGE_SPEED, cav.max_speed)
-        return cav.reaction_time + (cav.standstill + length) / speed
+def _cav_headway(scenario: Scenario, road: Road, movement: Movement) -> float:
+    """The time between two CAVs that leave a queue. The slowest turn in the lane sets the pace."""
+    cav, planner = scenario.cav, scenario.cav.planner
+    if planner == "auto":
+        planner = "glide" if scenario.signal.policy == "predictive" else "paper"
+    sharing = np.isin(road.paths["lane"], road.paths["lane"][road.paths_of(movement)])
+    slowest_turn = float(road.paths["turn_speed"][sharing].min())
+    speed = min(slowest_turn, CAV_DISCHARGE_SPEED[planner], cav.max_speed)
+    return cav.reaction_time + (cav.standstill + scenario.vehicle.length) / speed
+
+
+def _human_headway(scenario: Scenario, road: Road, movement: Movement) -> float:
+    hdv, length = scenario.hdv, scenario.vehicle.length
+    speed_limit = float(road.paths["turn_speed"][road.paths_of(movement)].min())
     v = np.linspace(0.05, 1, 20) * min(speed_limit, 0.99 * hdv.desired_speed)
     gap = (hdv.standstill + v * hdv.headway) / np.sqrt(1 - (v / hdv.desired_speed) ** hdv.exponent)
     return HUMAN_DISCHARGE * float(((gap + length) / v).min())
