@@ -35,8 +35,8 @@ class Simulation:
             raise InputError("external.planner needs `intersim run` and your own planner node")
         self.road = Road(scenario)
         self.world = World(scenario, self.road)
-        self._humans = HumanModel(scenario, self.road)
-        self._policy = policy or policy_for(scenario, self.road)
+        self.humans = HumanModel(scenario, self.road)
+        self.policy = policy or policy_for(scenario, self.road)
         self._own_planner = Planner(scenario, self.road)
         self._planner, self._shared = planner, scenario.external.planner > 0
         self.refusal: str | None = None  # the first, for a caller who passed in their own
@@ -45,9 +45,9 @@ class Simulation:
         """Every agent answers the same snapshot; then the answers apply in a fixed order."""
         world = self.world
         state, requests = world.state, world.requests()
-        commands = self._humans.drive(state)
-        trajectories = [self._answer(request) for request in requests]
-        phase_plan = self._policy(state) if world.signal_due else None
+        commands = self.humans.drive(state)
+        trajectories = [self.answer(request) for request in requests]
+        phase_plan = self.policy(state) if world.signal_due else None
         world.accept_commands(commands)
         if trajectories:
             for trajectory in sorted(trajectories, key=lambda each: each.vehicle):
@@ -58,12 +58,12 @@ class Simulation:
         world.step()
 
     def warm_up(self) -> None:
-        for agent in (self.world, self._humans, self._own_planner):
+        for agent in (self.world, self.humans, self._own_planner):
             agent.warm_up()
 
-    def _answer(self, request: PlanRequest) -> Trajectory:
+    def answer(self, request: PlanRequest) -> Trajectory:
         if request.kind == HDV:
-            return self._humans.predict(request)
+            return self.humans.predict(request)
         if self._planner and (not self._shared or self.world.outsourced(request.vehicle)):
             return self._planner(request)
         return self._own_planner.plan(request)

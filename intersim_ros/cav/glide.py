@@ -11,7 +11,7 @@ from intersim_ros.cav.arcs import State, chain, cubic_between, final_state, join
 from intersim_ros.cav.exit_leg import best_duration, exit_leg
 from intersim_ros.cav.standby import STOP_SHORT, back_of_queue, standby
 from intersim_ros.cav.task import Task, admissible, keeps_distance
-from intersim_ros.cav.turn import first_duration
+from intersim_ros.cav.turn import first_duration, least_duration
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jit
 from intersim_ros.model.messages import JERK, START, U
@@ -77,6 +77,7 @@ def glide(task: Task, start: State, style: Style) -> Floats:
     path, limits, spacing = task.path, task.limits, 2 * task.search_step
     top = min(path.turn_speed, limits.max_speed)
     best, least = none(), math.inf
+    soonest = least_duration(task, start)
     count = math.ceil(top / _SPEED_STEP)
     for k in range(count + 1 if start.p < path.line else 0):
         # Close to the line, only the present speed may be feasible.
@@ -84,7 +85,7 @@ def glide(task: Task, start: State, style: Style) -> Floats:
         if speed < _CREEP:
             continue
         on_free_road = best_duration(speed, path.end - path.line, limits, style.energy)[1]
-        duration = first_duration(task, start, speed, spacing) - spacing
+        duration = first_duration(start, path.line - start.p, speed, soonest, spacing) - spacing
         while start.t + duration + spacing <= task.green_end:
             duration += spacing
             cost = (1 + style.followers) * duration - style.pace * speed

@@ -17,7 +17,7 @@ from intersim_ros.cav.replanning import (
     zone_clears,
 )
 from intersim_ros.cav.standby import STOP_SHORT, standby
-from intersim_ros.cav.task import Task, Way, for_green, leader_misses_green, make_task
+from intersim_ros.cav.task import Task, Way, earliest_crossing, for_green, make_task
 from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
 from intersim_ros.model.arrays import Floats
@@ -71,7 +71,7 @@ def _paper_plan(
         return _leave(task, now, 0.0)
     for k in range(len(greens)):
         green = for_green(task, greens[k, 0], greens[k, 1])
-        if leader_misses_green(green):
+        if earliest_crossing(green) >= green.green_end:
             continue
         start = _set_off(green, now)
         mode, pieces = _cross(green, start) if start.t < green.green_end else (STANDBY, none())
@@ -87,7 +87,7 @@ def _cross(task: Task, start: State) -> tuple[int, Floats]:
     if task.path.turn_speed < task.limits.max_speed:
         return UNCONSTRAINED, slow_for_turn(task, start)
     earliest, latest = crossing_interval(task, start)
-    if latest < task.green_start:
+    if latest < earliest_crossing(task):
         return STANDBY, none()
     if earliest <= task.green_end:  # equation (9)
         pieces = least_exit_time(task, start, task.path.end, task.limits, 0.0)
@@ -106,7 +106,7 @@ def _glide_plan(
         return _leave(task, now, style.energy)
     for k in range(len(greens)):
         green = for_green(task, greens[k, 0], greens[k, 1])
-        pieces = none() if leader_misses_green(green) else glide(green, now, style)
+        pieces = glide(green, now, style)
         if len(pieces):
             mode = CONSTRAINED if rides_a_bound(pieces) else UNCONSTRAINED
             return mode, pieces, zone_clears(green, pieces)
@@ -120,8 +120,7 @@ def _stand_by(task: Task, now: State, pieces: Floats, greens: Floats) -> Plan:
     replan_at = math.inf
     for k in range(len(greens)):
         green = for_green(task, greens[k, 0], greens[k, 1])
-        if not leader_misses_green(green):
-            replan_at = min(replan_at, green_comes_in_reach(green, pieces))
+        replan_at = min(replan_at, green_comes_in_reach(green, pieces))
     return STANDBY, pieces, replan_at
 
 

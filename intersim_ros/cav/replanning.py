@@ -3,7 +3,7 @@
 import math
 
 from intersim_ros.cav.arcs import State, final_state
-from intersim_ros.cav.task import AFTER_GREEN_STARTS, Task, admissible, for_green
+from intersim_ros.cav.task import AFTER_GREEN_STARTS, Task, admissible, earliest_crossing, for_green
 from intersim_ros.cav.unconstrained import crossing_interval, feasible_durations, unconstrained
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jit
@@ -28,11 +28,12 @@ def green_comes_in_reach(task: Task, pieces: Floats) -> float:
     """The first event, equation (16): a standby's crossing interval comes to meet a green."""
     sets_off = 1 if len(pieces) > 1 and stands_still(pieces, 0) else 0
     t, at_rest = pieces[sets_off, START] + RETRY, final_state(pieces).t
-    while t < task.green_end:
+    opens = earliest_crossing(task)
+    while max(t, opens) < task.green_end:
         earliest, latest = crossing_interval(task, _along(pieces, t))
         if earliest > task.green_end:
             break
-        if latest >= task.green_start or t >= at_rest:
+        if latest >= opens or t >= at_rest:
             return float(t)
         t += _WATCH
     return math.inf

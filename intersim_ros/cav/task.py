@@ -9,7 +9,7 @@ from intersim_ros.cav.arcs import State
 from intersim_ros.model.arrays import Floats, Ints
 from intersim_ros.model.jit import jit
 from intersim_ros.model.limits import LINE_MARGIN, Limits, latest_crossing
-from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START
+from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START, P
 from intersim_ros.model.rear_end import least_braking_margin, least_margin, stop_point
 from intersim_ros.model.trajectory import coasting, piece_state, state_at, time_at
 
@@ -78,14 +78,15 @@ def keeps_distance(task: Task, pieces: Floats, until: float) -> bool:
 
 
 @jit
-def leader_misses_green(task: Task) -> bool:
-    """The vehicle ahead will not be over the line in time, so no search can succeed."""
-    ahead, t = task.ahead, task.green_end
+def earliest_crossing(task: Task) -> float:
+    """No crossing comes before the green starts, or before the vehicle ahead is over the line."""
+    ahead, t = task.ahead, task.green_start
     for row in range(len(ahead)):
-        binds = ahead[row, START] <= t < ahead[row, END] and ahead[row, PRIORITY] == -math.inf
-        if binds and piece_state(ahead, row, t)[0] - ahead[row, STANDSTILL] < task.path.line:
-            return True
-    return False
+        line = task.path.line + ahead[row, STANDSTILL]
+        if ahead[row, PRIORITY] == -math.inf and ahead[row, P] < line:
+            end = min(ahead[row, END], max(task.green_end, ahead[row, START]))
+            t = max(t, end if piece_state(ahead, row, end)[0] < line else ahead[row, START])
+    return float(t)
 
 
 @jit

@@ -4,7 +4,7 @@ import math
 
 from intersim_ros.cav.arcs import State, cubic_between, final_state, join, none
 from intersim_ros.cav.exit_leg import exit_leg
-from intersim_ros.cav.task import Task, admissible
+from intersim_ros.cav.task import Task, admissible, earliest_crossing
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jit
 from intersim_ros.model.limits import least_time
@@ -14,13 +14,17 @@ _SPEEDS = 6  # final speeds to try, from the turn's limit down
 
 
 @jit
-def first_duration(task: Task, start: State, final_speed: float, spacing: float) -> float:
+def least_duration(task: Task, start: State) -> float:
+    flat_out = least_time(start.v, task.path.line - start.p, task.limits)
+    return max(flat_out, earliest_crossing(task) - start.t, 1e-4)
+
+
+@jit
+def first_duration(start: State, distance: float, final_speed: float, least: float, spacing: float) -> float:
     """Where a scan of crossing times starts. Close to the line only a steady acceleration is
     feasible, so the scan's grid passes through that one."""
-    distance = task.path.line - start.p
     steady = 2 * distance / (start.v + final_speed)
-    earliest = max(least_time(start.v, distance, task.limits), task.green_start - start.t, 1e-6)
-    return steady + math.ceil((earliest - steady) / spacing - 1e-6) * spacing
+    return steady + math.ceil((least - steady) / spacing - 1e-6) * spacing
 
 
 @jit
@@ -28,9 +32,10 @@ def slow_for_turn(task: Task, start: State) -> Floats:
     """The earliest admissible crossing at the highest speed that has one."""
     distance = task.path.line - start.p
     top = min(task.path.turn_speed, math.sqrt(start.v**2 + distance * task.limits.max_accel))
+    least = least_duration(task, start)
     for k in range(_SPEEDS if distance > 0 else 0):
         speed = top * (1 - k / _SPEEDS)
-        duration = first_duration(task, start, speed, task.search_step)
+        duration = first_duration(start, distance, speed, least, task.search_step)
         while start.t + duration <= task.green_end:
             pieces = cubic_between(start, distance, duration, speed)
             if within_limits(pieces, task.limits, 1e-6) and admissible(task, pieces):

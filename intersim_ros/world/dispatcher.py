@@ -46,7 +46,7 @@ class Dispatcher:
         indices = self._overdue(now) if self._unanswered else []
         if len(self._found) < len(fleet.vehicles):
             self._found = np.empty(len(fleet.plans), np.int64)
-        if count := relay.due(fleet.vehicles, fleet.notes, self._road.paths, now, self._found):
+        if count := relay.due(fleet.vehicles, fleet.notes, fleet.plans, self._road.paths, self._road.pairs, self._rules, now, self._found):
             indices += self._found[:count].tolist()
         return [self._request(index, tick, now) for index in indices]
 

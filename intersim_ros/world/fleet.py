@@ -17,6 +17,7 @@ NOTES = record_type(
     pieces=int,
     replan_at=float,  # -inf to ask at once
     asked_at=float,  # when the oldest request that is still unanswered went out, or inf
+    strayed=bool,  # from its plan or prediction
     rests_until=float,  # the end of a predicted standstill before the line
     priority=float,  # lower goes first in conflict zones; inf until it claims them
     room=float,  # the furthest that p + φ·v may be after the next step
@@ -143,5 +144,6 @@ def _insert(
     note.slot, note.pieces, note.replan_at, note.asked_at = slot, 1, -math.inf, math.inf
     note.rests_until, note.priority, note.command_time = -math.inf, math.inf, -math.inf
     note.brake_from, note.brake_for, note.exit = math.inf, 0.0, math.inf
+    note.strayed = False
     note.energy, note.stops, note.moving = 0.0, 0, v > 2
     set_piece(plans[slot], 0, t, p, v, 0.0, 0.0)

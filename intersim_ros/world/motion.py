@@ -139,6 +139,6 @@ def advance(
         error = abs(state_at(plan_of(plans, note), now + step)[0] - car.p)
         allowed = rules.deviation if car.kind == HDV else _TRACKING_ERROR
         if error > allowed and car.mode != FALLBACK and note.asked_at == math.inf:
-            tally[DEVIATIONS] += car.kind == HDV and note.replan_at > now + step
-            note.replan_at = -math.inf
+            tally[DEVIATIONS] += car.kind == HDV and not note.strayed
+            note.replan_at, note.strayed = -math.inf, True
     return leaving

@@ -22,7 +22,7 @@ from intersim_ros.model.messages import (
     V,
 )
 from intersim_ros.model.rear_end import least_braking_margin, least_margin
-from intersim_ros.model.trajectory import MAX_PIECES, piece_end, set_piece, state_at, time_at
+from intersim_ros.model.trajectory import MAX_PIECES, coasting, piece_end, set_piece, state_at, time_at
 from intersim_ros.world.fleet import Rules, as_leader, plan_of
 
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
@@ -152,7 +152,7 @@ def store(
     car, note = vehicles[i], notes[i]
     path = paths[car.path]
     changed = _differs(plan_of(plans, note), pieces, path.end, now)
-    note.pieces, note.rests_until = len(pieces), -math.inf
+    note.pieces, note.rests_until, note.strayed = len(pieces), -math.inf, False
     for k in range(len(pieces)):
         t, p, v = pieces[k, START], pieces[k, P], pieces[k, V]
         set_piece(plans[note.slot], k, t, p, v, pieces[k, U], pieces[k, JERK])
@@ -181,13 +181,21 @@ def warn_of_greens(vehicles: Records, notes: Records, paths: Records, changed: F
 
 
 @jit
-def due(vehicles: Records, notes: Records, paths: Records, now: float, found: Ints) -> int:
+def due(
+    vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
+    rules: Rules, now: float, found: Ints,
+) -> int:  # fmt: skip
     """List who is to be asked now. One whose leader is being asked waits a tick for that answer."""
     count, leader_due = 0, np.zeros(len(paths), np.bool_)
     for i in range(len(vehicles)):
-        lane, note = paths[vehicles[i].path].lane, notes[i]
+        car, note = vehicles[i], notes[i]
+        lane = paths[car.path].lane
         wants = note.replan_at <= now + 1e-6 and note.asked_at == math.inf
-        if wants and (not leader_due[lane] or vehicles[i].plan_tick < 0):
+        if wants and note.strayed and car.kind == HDV and car.v == 0:
+            # At rest where the model would drive: take them to have stalled, until they move.
+            note.replan_at, standing = math.inf, coasting(now, car.p, car.v)
+            store(i, standing, car.mode, np.int64(-1), math.inf, vehicles, notes, plans, paths, pairs, rules, now)
+        elif wants and (not leader_due[lane] or car.plan_tick < 0):
             note.replan_at, note.asked_at = math.inf, now
             found[count] = i
             count += 1

@@ -1,0 +1,121 @@
+"""The world refuses bad answers, and keeps traffic safe without any."""
+
+import math
+
+import numpy as np
+import pytest
+from driving import EW, NS, drive, scripted
+
+from intersim_ros.model.geometry import point
+from intersim_ros.model.loading import load_scenario
+from intersim_ros.model.messages import HDV, STANDBY, Green, PhasePlan, Trajectory
+from intersim_ros.model.road import Road
+from intersim_ros.simulation import Simulation
+from intersim_ros.world.stepper import World
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason"),
+    [
+        ([[0, 0, math.nan, 0, 0]], "not finite"),
+        ([[0, 3, 12, 0, 0]], "not continuous with the state"),
+        ([[0, 0, 12, 0, 0], [1, 20, 12, 0, 0]], "from one piece to the next"),
+        ([[0, 0, 12, 0, 0], [0, 0, 12, 0, 0]], "order of time"),
+        ([[0, 0, 12, 1, 0]], "constant speed"),
+        ([[0, 0, 12, -6, 0], [2, 12, 0, 0, 0]], "bounds"),
+        ([[0, 0, 12, 5, 0], [2, 34, 22, 0, 0]], "bounds"),
+        ([[0, 0, 12, 0, 0]], "outside announced green"),
+        ([[0, 0, 12, 0]], "5 values"),
+    ],
+)
+def test_a_bad_trajectory_is_refused_and_the_cav_falls_back(rows, reason):
+    def planner(request):
+        pieces = np.array(rows, float)
+        pieces[:, 0] += request.time
+        return Trajectory(request.tick, request.vehicle, STANDBY, pieces, math.inf)
+
+    run = drive([(0, "W", "through", "CAV", 12)], policy=scripted((EW, 40, 60)), planner=planner)
+    assert reason in run.refusal
+    assert not run.faults
+    assert 40 < run.trips[0].stop_line < 45
+
+
+@pytest.mark.parametrize(
+    ("greens", "reason"),
+    [
+        ([(EW, 0, 20), (NS, 10, 30)], "conflicting greens"),
+        ([(EW, 0, 20), (NS, 22, 30)], "clearance"),
+        ([(EW, 0, 15)], "withdraws"),
+        ([(NS, 30, 40)], "withdraws"),
+        ([(EW, 0, 20), (9, 30, 40)], "no phase 9"),
+        ([(EW, 0, math.nan)], "not a span"),
+        ([(EW, 0, 30), (NS, 34, 40)], None),
+    ],
+)
+def test_a_phase_plan_may_only_extend_green_safely(greens, reason):
+    scenario = load_scenario("sumo_match")
+    world = World(scenario, Road(scenario))
+    assert world.accept_phase_plan(PhasePlan(0, (Green(EW, 0, 20),), math.inf)) is None
+    world.step()
+    fault = world.accept_phase_plan(PhasePlan(1, tuple(Green(*g) for g in greens), math.inf))
+    world.step()
+    assert reason in fault if reason else fault is None
+    assert world.state.phase_plan.tick == (0 if reason else 1)
+
+
+def unreliable(silent=(), delay=0, span=(20, 100)):
+    """A tick in which some agents fall silent for a span, and all answer some ticks late."""
+    mail = {}
+
+    def tick(simulation):
+        world = simulation.world
+        state, box = world.state, mail.setdefault(world.state.tick + delay, [])
+        down = silent if span[0] <= state.time < span[1] else ()
+        if "hdv" not in down:
+            box.append((world.accept_commands, simulation.humans.drive(state)))
+        for request in world.requests():
+            if ("hdv" if request.kind == HDV else "planner") not in down:
+                box.append((world.accept_trajectory, simulation.answer(request)))
+        if world.signal_due and "signal" not in down:
+            box.append((world.accept_phase_plan, simulation.policy(state)))
+        for accept, answer in mail.pop(state.tick, []):
+            accept(answer)
+        world.step()
+
+    return tick
+
+
+@pytest.mark.parametrize("policy", ["pressure", "predictive"])
+@pytest.mark.parametrize("silent", [["planner"], ["hdv"], ["signal"], ["planner", "hdv", "signal"]])
+def test_traffic_stays_safe_and_moving_while_agents_are_silent(policy, silent):
+    run = drive(settings={"signal.policy": policy}, tick=unreliable(silent))
+    assert not run.faults
+    assert sum(70 < trip.stop_line < 100 for trip in run.trips.values()) > 2
+    assert (run.counts.fallback_steps > 100) == (silent != ["signal"])
+
+
+@pytest.mark.parametrize("policy", ["pressure", "predictive"])
+@pytest.mark.parametrize("delay", [1, 3, 7])
+def test_traffic_stays_safe_when_every_answer_is_late(policy, delay):
+    run = drive(settings={"signal.policy": policy, "hdv.variation": 0.2}, tick=unreliable(delay=delay))
+    assert (run.summary["finished"], run.faults) == (60, {})
+
+
+def test_a_silent_real_vehicle_is_an_obstacle_and_a_stuck_run_says_so():
+    real = {"name": "car", "approach": "W", "turn": "through"}
+    demand = {"vehicles": 3, "approaches": {"W": 1}, "turns": {"through": 1}}
+    scenario = load_scenario("default", {"external.vehicles": [real], "demand": demand})
+    simulation = Simulation(load_scenario())
+    world = simulation.world = World(scenario, simulation.road)
+    x, y = point(simulation.road.paths[world.real_path("car")], 100.0)
+    assert "off its route" in world.measure("car", x, y + 10, 0.0, 0.0)
+    assert world.measure("car", x, y, 0.0, 5.0) is None
+    simulation.tick()
+    world.lose("car")
+    while not world.stalled:
+        simulation.tick()
+    cars = world.state.vehicles
+    assert cars["p"][0] == pytest.approx(100)
+    assert len(cars) == 4
+    assert (np.diff(cars["p"]) <= -7).all()
+    assert not world.done
