@@ -40,7 +40,7 @@ signal:
   amber: 3
   all_red: null               # s; null for as long as clearance needs, and at least 1
   update: 0.5                 # pressure: the share of a cycle at which the next is announced
-  max_wait: 90                # predictive: s of red after which a waiting phase goes next
+  max_wait: 70                # predictive: the most s of red for the first vehicle in any lane
   phases: null                # such as [[NBT, NBR, SBT, SBR], [NBL, SBL], ...]; null to derive them
   splits: null                # fixed: a weight per phase for the time above min_green; null is even
 

@@ -22,11 +22,13 @@ class Style(NamedTuple):
     energy: float = 0.1  # s of travel time that one unit of ∫u²/2 is worth
     followers: float = 1.0  # extra cost of each second at the line, for those held up behind
     pace: float = 0.2  # s that each m/s at the line is worth, in shorter headways behind
-    crawl: float = 2.0  # m/s; the slowest that it glides while it has room
+    crawl: float = 1.5  # m/s; the slowest that it glides while it has room
+    easing: float = 1.0  # m/s² at which a standby starts to slow
     run_up: float = 50.0  # m before the line at which a standby is down to a crawl
 
 
 _SPEED_STEP = 1.5  # m/s between the crossing speeds that are tried
+_FIRM = 2.5  # m/s²
 _CREEP = 0.3  # m/s; rather than go slower, it stops
 
 
@@ -106,21 +108,27 @@ def glide(task: Task, start: State, style: Style) -> Floats:
 
 @jit
 def hang_back(task: Task, start: State, style: Style) -> Floats:
-    """A standby that slows to a crawl well short of the line, keeping a run-up for its green."""
+    """A standby that cruises, slows to a crawl with a run-up to spare, and only then stops."""
     place = min(task.path.line - STOP_SHORT, back_of_queue(task))
     crawl = min(style.crawl, start.v)
-    stopping = 4 * crawl  # m, over which the crawl dies away
+    stopping = 2 * crawl  # m, over which the crawl dies away
     room, retreat = place - start.p - stopping, 2.0
-    gentlest = (start.v - crawl) * (start.v + 2 * crawl) / 3  # m, starting at 2 m/s²
-    slowing = max(room - style.run_up, gentlest)
-    while crawl >= min(style.crawl, 1.0) and gentlest <= slowing <= room:
-        ramp = 3 * slowing / (start.v + 2 * crawl) if start.v > crawl else 0.0
-        u = 2 * (crawl - start.v) / max(ramp, 1e-9)
-        rest, last = (room - slowing if ramp else room) / crawl, 2 * stopping / crawl
-        arcs = (ramp, u, -u / max(ramp, 1e-9)), (rest, 0.0, 0.0), (last, -crawl / last, 0.0)
+    at_unit_decel = 2 * (start.v - crawl) * (start.v + 2 * crawl) / 3  # m, starting at 1 m/s²
+    shortest = at_unit_decel / _FIRM
+    crawl_from = max(room - style.run_up, shortest)
+    while crawl >= _CREEP and shortest <= crawl_from <= room:
+        slowing = min(crawl_from, at_unit_decel / style.easing)
+        ramp = max(3 * slowing / (start.v + 2 * crawl), 1e-9)
+        u, last = 2 * (crawl - start.v) / ramp, 2 * stopping / crawl
+        arcs = (
+            ((crawl_from - slowing) / start.v, 0.0, 0.0),
+            (ramp, u, -u / ramp),
+            ((room - crawl_from) / crawl, 0.0, 0.0),
+            (last, -crawl / last, 0.0),
+        )
         pieces = chain(start, arcs)
         if keeps_distance(task, pieces, math.inf):
             return pieces
-        slowing -= retreat
+        crawl_from -= retreat
         retreat *= 1.5
     return standby(task, start, task.path.line - STOP_SHORT)

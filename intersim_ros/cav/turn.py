@@ -20,7 +20,9 @@ def least_duration(task: Task, start: State) -> float:
 
 
 @jit
-def first_duration(start: State, distance: float, final_speed: float, least: float, spacing: float) -> float:
+def first_duration(
+    start: State, distance: float, final_speed: float, least: float, spacing: float
+) -> float:
     """Where a scan of crossing times starts. Close to the line only a steady acceleration is
     feasible, so the scan's grid passes through that one."""
     steady = 2 * distance / (start.v + final_speed)

@@ -33,13 +33,12 @@ class HumanModel:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         hdv = scenario.hdv
         self._paths, self._step, self._amber = road.paths, scenario.step, scenario.signal.amber
-        nominal = np.array([tuple(getattr(hdv, name) for name in DRIVER.names or ())], DRIVER)
-        self._nominal = nominal[0]
-        self._drivers = np.repeat(nominal, _POPULATION)
+        self._nominal = np.array([tuple(getattr(hdv, name) for name in DRIVER.names or ())], DRIVER)
+        self._drivers = np.repeat(self._nominal, _POPULATION)
         rng = np.random.default_rng([scenario.seed, HDV])
         for name in _VARIED:
             self._drivers[name] *= 1 + hdv.variation * rng.uniform(-1, 1, _POPULATION)
-        self._scratch = np.zeros(1, VEHICLE)[0]
+        self._scratch = np.zeros(1, VEHICLE)
 
     def drive(self, state: WorldState) -> Commands:
         rows = _drive_all(
@@ -49,11 +48,9 @@ class HumanModel:
 
     def predict(self, request: PlanRequest) -> Trajectory:
         """From the nominal driver: a roadside unit cannot know this one's parameters."""
-        car, path = self._scratch, self._paths[request.path]
-        car["p"], car["v"], car["decision"] = request.p, request.v, request.decision
-        pieces, renew_at = roll_out(
-            self._nominal, path, car, request.time, request.greens, request.ahead,
-            self._amber, self._step,
+        pieces, renew_at = _predict(
+            self._nominal, self._paths, request.path, self._scratch, request.time, request.p,
+            request.v, request.decision, request.greens, request.ahead, self._amber, self._step,
         )  # fmt: skip
         return Trajectory(request.tick, request.vehicle, HUMAN, pieces, renew_at)
 
@@ -62,6 +59,16 @@ class HumanModel:
         self.drive(WorldState(0, 0.0, np.zeros(0, VEHICLE), np.zeros(0, LIGHT), no_plan))
         nothing = np.empty((0, 2)), np.empty((0, AHEAD_COLUMNS))
         self.predict(PlanRequest(0, 0.0, 0, HDV, 0, 0.0, 0.0, UNDECIDED, *nothing))
+
+
+@jit
+def _predict(
+    nominal: Records, paths: Records, path: int, scratch: Records, now: float, p: float, v: float,
+    decision: int, greens: Floats, ahead: Floats, amber: float, step: float,
+) -> tuple[Floats, float]:  # fmt: skip
+    car = scratch[0]
+    car.p, car.v, car.decision = p, v, decision
+    return roll_out(nominal[0], paths[path], car, now, greens, ahead, amber, step)
 
 
 @jit

@@ -61,6 +61,11 @@ def _check_signal(scenario: Scenario, road: Road) -> None:
         f"green and {road.clearance:g} s of amber and all-red need at least {least:g} s",
     )
     _require(
+        signal.max_wait >= least or signal.policy != "predictive",
+        f"signal.max_wait is {signal.max_wait:g} s, but serving {phases} phases in turn takes at "
+        f"least {least:g} s",
+    )
+    _require(
         signal.splits is None or len(signal.splits) == phases,
         f"signal.splits is {signal.splits}; it must have one weight for each of {phases} phases",
     )

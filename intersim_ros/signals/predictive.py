@@ -9,12 +9,12 @@ from intersim_ros.model.messages import HDV, Green, PhasePlan, WorldState
 from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.signals.queues import CALL, DEEPEST, Traffic, queues
-from intersim_ros.signals.schedule import BEAM, STAGE, Costs, first_step
+from intersim_ros.signals.schedule import STAGE, Costs, first_step
 
 T = dict(
     lead=8.0,
     lead_h=3.0,
-    period=1.0,
+    period=0.5,
     commit=20.0,
     ext=20.0,
     minext=0.5,
@@ -32,7 +32,9 @@ T = dict(
     patience=60.0,
     warning=7.0,
     halt=12.0,
-    max_wait=70.0,
+    beam=6,
+    human_slowing=2.0,
+    human_behind_cav=0.0,
     cav_behind_human=0.0,
     cav_stop=10.0,
     cav_reserve=2.0,
@@ -52,18 +54,17 @@ class Predictive:
         )
         self._calls = np.zeros((lanes, DEEPEST), CALL)
         self._lengths, self._last = np.zeros(lanes, np.int64), np.zeros(lanes)
-        self._stages = np.zeros((lanes * DEEPEST + 1, BEAM), STAGE)
+        self._stages = np.zeros((lanes * DEEPEST + 1, int(T["beam"])), STAGE)
         self._traffic = Traffic(
             **{k: T[k] for k in Traffic._fields if k in T},
             human_speed=scenario.hdv.desired_speed,
             length=7.0,
+            max_wait=scenario.signal.max_wait,
         )
         self._costs = Costs(
             **{k: T[k] for k in Costs._fields if k in T},
             clearance=road.clearance,
             min_green=scenario.signal.min_green,
-            slowing=0.0,
-            longest=0.0,
         )
 
     def __call__(self, state: WorldState) -> PhasePlan:

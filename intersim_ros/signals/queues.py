@@ -44,6 +44,7 @@ class Traffic(NamedTuple):
     length: float
     warning: float
     max_wait: float
+    human_behind_cav: float
     cav_behind_human: float
     cav_stop: float
     cav_reserve: float
@@ -64,6 +65,7 @@ def _fill(call: Record, car: Record, path: Record, now: float, traffic: Traffic)
         top, accel = traffic.human_speed, traffic.human_accel
         call.headway, call.margin = traffic.human_headway, traffic.human_margin
         call.start_up, call.weight = traffic.human_start_up, traffic.human_weight
+        call.margin *= min(path.turn_speed / top, 1.0)
         call.stop = traffic.human_stop if car.v > 1 else 0.0
     else:
         top, accel = traffic.cav_speed, traffic.cav_accel
@@ -108,6 +110,8 @@ def queues(
                 call.stop *= traffic.shielded
             if car.kind != HDV and after_human[lane]:
                 call.headway += traffic.cav_behind_human
+            if car.kind == HDV and not after_human[lane]:
+                call.headway += traffic.human_behind_cav
             behind_cav[lane] |= car.kind != HDV
             lengths[lane] += 1
         after_human[lane] = car.kind == HDV

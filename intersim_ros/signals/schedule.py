@@ -12,7 +12,6 @@ import numpy as np
 from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
 from intersim_ros.model.jit import jit
 
-BEAM = 6
 _OVERDUE = 20.0  # cost of each second past a deadline
 STAGE = record_type(
     phase=int,
@@ -30,11 +29,9 @@ class Costs(NamedTuple):
     min_green: float
     patience: float  # s of delay at which a further second counts double
     halt: float  # s after that at which they are at rest
-    slowing: float  # s lost by a human who meets the green as it starts
     unseen: float  # cost of each second that the schedule takes, for those yet to come
     horizon: float
     lookahead: float
-    longest: float
 
 
 @jit
@@ -133,10 +130,10 @@ def first_step(
     latest_ends: Floats, phase: int, start: float, end: float, now: float, costs: Costs,
 ) -> tuple[int, float]:  # fmt: skip
     """The phase and end of the next green; the last one's phase if it is to be extended."""
-    total, lanes = lengths.sum(), len(lengths)
-    served_by = np.zeros((total + 1, BEAM, lanes), np.int64)
+    total, lanes, beam = lengths.sum(), len(lengths), stages.shape[1]
+    served_by = np.zeros((total + 1, beam, lanes), np.int64)
     for count in range(total + 1):
-        for k in range(BEAM):
+        for k in range(beam):
             stages[count, k].estimate = math.inf
     root = stages[0, 0]
     root.phase, root.end, root.cost, root.estimate, root.first_phase = phase, end, 0.0, 0.0, -1
@@ -144,7 +141,7 @@ def first_step(
         _grow(stages, served_by, root, served_by[0, 0], phase, start, end, latest_ends[phase], last_crossing.copy(),
               calls, lengths, serves, now, costs)  # fmt: skip
     for count in range(total):
-        for k in range(BEAM):
+        for k in range(beam):
             parent = stages[count, k]
             if parent.estimate == math.inf:
                 continue
@@ -156,7 +153,7 @@ def first_step(
                           begins + costs.min_green, latest, np.full(lanes, -math.inf), calls, lengths,
                           serves, now, costs)  # fmt: skip
     best = stages[total, 0]
-    for k in range(BEAM):
+    for k in range(beam):
         if stages[total, k].estimate < best.estimate:
             best = stages[total, k]
     return (best.first_phase, best.first_end) if total and best.estimate < math.inf else (-1, end)

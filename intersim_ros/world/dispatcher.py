@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats
+from intersim_ros.model.limits import cav_limits
 from intersim_ros.model.log import Counts, PlanEvent
 from intersim_ros.model.messages import (
     CONSTRAINED,
@@ -17,10 +18,12 @@ from intersim_ros.model.messages import (
     Trajectory,
 )
 from intersim_ros.model.road import Road
+from intersim_ros.model.scenario import Scenario
 from intersim_ros.model.trajectory import coasting
 from intersim_ros.world import relay
-from intersim_ros.world.fleet import Fleet, Rules
+from intersim_ros.world.fleet import Fleet
 from intersim_ros.world.lights import Lights
+from intersim_ros.world.rules import pack_rules
 from intersim_ros.world.vetting import vet
 
 ASK_AGAIN = 0.5  # s without an answer, or after a refused one
@@ -30,10 +33,10 @@ _REMEMBERED = 4  # unanswered requests for each vehicle
 
 class Dispatcher:
     def __init__(
-        self, fleet: Fleet, lights: Lights, road: Road, rules: Rules, counts: Counts
+        self, fleet: Fleet, lights: Lights, road: Road, scenario: Scenario, counts: Counts
     ) -> None:
-        self._fleet, self._lights, self._road, self._rules = fleet, lights, road, rules
-        self._paths = list(road.paths)
+        self._fleet, self._lights, self._road = fleet, lights, road
+        self._rules, self._limits = pack_rules(scenario), cav_limits(scenario)
         self._movement_of: list[int] = road.paths["movement"].tolist()
         self._counts = counts
         self._unanswered: dict[int, list[PlanRequest]] = {}
@@ -41,12 +44,23 @@ class Dispatcher:
         self._found = np.empty(0, np.int64)
         self.events: list[PlanEvent] = []
 
-    def requests(self, tick: int, now: float) -> list[PlanRequest]:
+    def requests(self, tick: int, now: float, any_due: bool) -> list[PlanRequest]:
+        if not (any_due or self._unanswered):
+            return []
         fleet = self._fleet
         indices = self._overdue(now) if self._unanswered else []
         if len(self._found) < len(fleet.vehicles):
             self._found = np.empty(len(fleet.plans), np.int64)
-        if count := relay.due(fleet.vehicles, fleet.notes, fleet.plans, self._road.paths, self._road.pairs, self._rules, now, self._found):
+        if count := relay.due(
+            fleet.vehicles,
+            fleet.notes,
+            fleet.plans,
+            self._road.paths,
+            self._road.pairs,
+            self._rules,
+            now,
+            self._found,
+        ):
             indices += self._found[:count].tolist()
         return [self._request(index, tick, now) for index in indices]
 
@@ -57,11 +71,12 @@ class Dispatcher:
             return None  # a repeat, or its vehicle has left
         del self._unanswered[request.vehicle]
         index = self._fleet.index(request.vehicle)
-        self._fleet.notes[index]["asked_at"] = math.inf
-        pieces = np.require(trajectory.pieces, float, "CAW")
-        if pieces is not trajectory.pieces:
+        self._fleet.notes["asked_at"][index] = math.inf
+        pieces = trajectory.pieces
+        if not (isinstance(pieces, np.ndarray) and pieces.dtype == float and pieces.flags.carray):
+            pieces = np.array(pieces, float, order="C")  # any other type would be compiled anew
             trajectory = trajectory._replace(pieces=pieces)
-        if fault := vet(trajectory, request, self._paths[request.path], self._rules.limits):
+        if fault := vet(trajectory, request, self._road.paths, self._rules):
             self._counts.refused += 1
             self._drop_plan(index, now, now + ASK_AGAIN)
             return fault
@@ -95,7 +110,7 @@ class Dispatcher:
             now,
         )
         if kind != HDV:  # a real vehicle may be measured above the limit
-            v = min(v, self._rules.limits.max_speed)
+            v = min(v, self._limits.max_speed)
         request = PlanRequest(tick, now, vehicle, kind, path, p, v, decision, greens, ahead)
         asked = self._unanswered.setdefault(vehicle, [])
         asked.append(request)

@@ -11,7 +11,8 @@ from intersim_ros.model.messages import CAV, HDV
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.world.fleet import Fleet, Rules, as_leader
+from intersim_ros.world.fleet import Fleet
+from intersim_ros.world.rules import Packed, Rules, as_leader, pack_rules, unpack
 
 
 class Waiting(NamedTuple):
@@ -32,9 +33,9 @@ class Manner(NamedTuple):
 
 
 class Entrance:
-    def __init__(self, scenario: Scenario, road: Road, rules: Rules) -> None:
+    def __init__(self, scenario: Scenario, road: Road) -> None:
         cav, hdv = scenario.cav, scenario.hdv
-        self._road, self._rules = road, rules
+        self._road, self._rules = road, pack_rules(scenario)
         self._choices = {movement: road.paths_of(movement) for movement in road.movements}
         self._lane_of: list[int] = road.paths["lane"].tolist()
         self._queues: dict[int, deque[Waiting]] = {}  # by lane; none is empty
@@ -111,9 +112,10 @@ def _speed_behind(leader: Record, kind: int, manner: Manner, rules: Rules) -> fl
 @jit
 def entry_speed(
     vehicles: Records, paths: Records, path_index: int, kind: int, wanted: float, manner: Manner,
-    rules: Rules,
+    packed: Packed,
 ) -> float:  # fmt: skip
     """The speed to enter at, slowed for the line and the leader; negative to go on waiting."""
+    rules = unpack(packed)
     path = paths[path_index]
     speed = min(
         wanted,

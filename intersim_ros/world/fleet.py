@@ -1,15 +1,12 @@
 """The vehicles on the road, as arrays: the public state, the world's own notes, and the plans."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
 from intersim_ros.model.jit import jit
-from intersim_ros.model.limits import Limits, cav_limits
-from intersim_ros.model.messages import CAV, FALLBACK, HDV, HUMAN, VEHICLE
-from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.messages import FALLBACK, HDV, HUMAN, VEHICLE
 from intersim_ros.model.trajectory import MAX_PIECES, set_piece
 
 NOTES = record_type(
@@ -35,38 +32,6 @@ NOTES = record_type(
     moving=bool,
     exit=float,
 )
-
-
-class Rules(NamedTuple):
-    """The scenario's numbers, in a form that compiled code can take."""
-
-    limits: Limits
-    length: float
-    standstill: float
-    standstill_behind_human: float
-    human_speed: float
-    human_accel: float
-    human_decel: float
-    variation: float
-    deviation: float
-    conflict_zones: bool
-
-
-def rules_of(scenario: Scenario) -> Rules:
-    cav, hdv = scenario.cav, scenario.hdv
-    return Rules(
-        cav_limits(scenario), scenario.vehicle.length, cav.standstill, cav.standstill_behind_human,
-        hdv.desired_speed, hdv.max_accel, hdv.max_decel, hdv.variation, hdv.deviation,
-        scenario.road.conflict_zones,
-    )  # fmt: skip
-
-
-@jit
-def as_leader(car: Record, rules: Rules) -> tuple[float, float]:
-    """The standstill distance that a CAV keeps behind this vehicle, and its hardest braking."""
-    if car.kind == CAV:
-        return rules.standstill, rules.limits.max_decel
-    return rules.standstill_behind_human, max(rules.human_decel, rules.limits.max_decel)
 
 
 @jit

@@ -19,7 +19,8 @@ from intersim_ros.model.messages import (
     UNDECIDED,
 )
 from intersim_ros.model.trajectory import state_at
-from intersim_ros.world.fleet import Rules, find, plan_of
+from intersim_ros.world.fleet import find, plan_of
+from intersim_ros.world.rules import Packed, Rules, unpack
 from intersim_ros.world.safety import follow_and_obey, safety_cap, track
 
 CAV_STEPS, FILTER_ACTIONS, FALLBACK_STEPS, DEVIATIONS = range(4)  # the tally's items
@@ -117,9 +118,10 @@ def _sample(
 @jit
 def advance(
     vehicles: Records, notes: Records, plans: Floats, paths: Records, greens: Records,
-    rules: Rules, now: float, samples: Floats, sampled: int, tally: Ints,
+    packed: Packed, now: float, samples: Floats, sampled: int, tally: Ints,
 ) -> int:  # fmt: skip
     """Move everyone, and flag those who stray. Gives the number that have reached their exit."""
+    rules = unpack(packed)
     step, leaving = rules.limits.step, 0
     for i in range(len(vehicles)):
         car, note = vehicles[i], notes[i]

@@ -8,7 +8,7 @@ from intersim_ros.model.arrays import Record, Records
 from intersim_ros.model.jit import jit
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV, RED, STANDBY
-from intersim_ros.world.fleet import Rules, as_leader
+from intersim_ros.world.rules import Packed, Rules, as_leader, unpack
 
 
 @jit
@@ -39,8 +39,10 @@ def _priority(car: Record, note: Record, path: Record, light: Record, rules: Rul
 @jit
 def perceive(
     vehicles: Records, notes: Records, paths: Records, pairs: Records, lights: Records,
-    rules: Rules, now: float,
-) -> None:  # fmt: skip
+    packed: Packed, now: float,
+) -> bool:  # fmt: skip
+    """Fill in every vehicle's view. Gives whether any is due a new plan or prediction."""
+    rules, any_due = unpack(packed), False
     last_on_path = np.full(len(paths), -1)
     claimants, count = np.empty(len(vehicles), np.int64), 0
     for i in range(len(vehicles)):
@@ -53,6 +55,7 @@ def perceive(
             if j >= 0 and vehicles[j].p - rules.length < pairs[other, car.path].split:
                 _follow(car, note, vehicles[j], 0.0, rules)
         last_on_path[car.path] = i
+        any_due |= note.replan_at <= now + 1e-6
         halts = car.kind == HDV and (car.v < AT_REST or now < note.rests_until)
         car.stops = car.p <= path.line and (halts or car.mode == STANDBY)
         note.priority = _priority(car, note, path, lights[path.movement], rules)
@@ -67,6 +70,7 @@ def perceive(
             j = claimants[k]
             if pairs[car.path, vehicles[j].path].conflict:
                 _give_way(car, note, vehicles[j], notes[j], paths, pairs, rules)
+    return any_due
 
 
 @jit

@@ -22,8 +22,16 @@ from intersim_ros.model.messages import (
     V,
 )
 from intersim_ros.model.rear_end import least_braking_margin, least_margin
-from intersim_ros.model.trajectory import MAX_PIECES, coasting, piece_end, set_piece, state_at, time_at
-from intersim_ros.world.fleet import Rules, as_leader, plan_of
+from intersim_ros.model.trajectory import (
+    MAX_PIECES,
+    coasting,
+    piece_end,
+    set_piece,
+    state_at,
+    time_at,
+)
+from intersim_ros.world.fleet import plan_of
+from intersim_ros.world.rules import Packed, Rules, as_leader, unpack
 
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
 
@@ -84,9 +92,10 @@ def _yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bo
 @jit
 def ahead_of(
     i: int, vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
-    rules: Rules, now: float,
+    packed: Packed, now: float,
 ) -> Floats:  # fmt: skip
     """PlanRequest.ahead: the nearest vehicle on each path of its lane, and its rivals."""
+    rules = unpack(packed)
     car, size = vehicles[i], 3 * MAX_PIECES
     for j in range(len(vehicles)):
         size += notes[j].pieces + 1 if _yields_to(car, vehicles[j], paths, pairs) else 0
@@ -146,9 +155,10 @@ def _warn_others(
 @jit
 def store(
     i: int, pieces: Floats, mode: int, tick: int, replan_at: float, vehicles: Records,
-    notes: Records, plans: Floats, paths: Records, pairs: Records, rules: Rules, now: float,
+    notes: Records, plans: Floats, paths: Records, pairs: Records, packed: Packed, now: float,
 ) -> None:  # fmt: skip
     """Put a plan or a prediction in force."""
+    rules = unpack(packed)
     car, note = vehicles[i], notes[i]
     path = paths[car.path]
     changed = _differs(plan_of(plans, note), pieces, path.end, now)
@@ -183,7 +193,7 @@ def warn_of_greens(vehicles: Records, notes: Records, paths: Records, changed: F
 @jit
 def due(
     vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
-    rules: Rules, now: float, found: Ints,
+    packed: Packed, now: float, found: Ints,
 ) -> int:  # fmt: skip
     """List who is to be asked now. One whose leader is being asked waits a tick for that answer."""
     count, leader_due = 0, np.zeros(len(paths), np.bool_)
@@ -194,7 +204,20 @@ def due(
         if wants and note.strayed and car.kind == HDV and car.v == 0:
             # At rest where the model would drive: take them to have stalled, until they move.
             note.replan_at, standing = math.inf, coasting(now, car.p, car.v)
-            store(i, standing, car.mode, np.int64(-1), math.inf, vehicles, notes, plans, paths, pairs, rules, now)
+            store(
+                i,
+                standing,
+                car.mode,
+                np.int64(-1),
+                math.inf,
+                vehicles,
+                notes,
+                plans,
+                paths,
+                pairs,
+                packed,
+                now,
+            )
         elif wants and (not leader_due[lane] or car.plan_tick < 0):
             note.replan_at, note.asked_at = math.inf, now
             found[count] = i

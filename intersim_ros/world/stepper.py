@@ -23,10 +23,11 @@ from intersim_ros.world import motion, relay
 from intersim_ros.world.arrivals import arrivals, expected_count
 from intersim_ros.world.dispatcher import Dispatcher
 from intersim_ros.world.entrance import Entrance, Waiting
-from intersim_ros.world.fleet import Fleet, rules_of
+from intersim_ros.world.fleet import Fleet
 from intersim_ros.world.lights import Lights
 from intersim_ros.world.perception import perceive
 from intersim_ros.world.real_vehicles import RealVehicles
+from intersim_ros.world.rules import pack_rules
 
 _LOG_ROWS = 20_000
 _SIGNAL_PATIENCE = 1.0  # s that the controller may be overdue before fixed time takes over
@@ -35,11 +36,11 @@ _STALL = 600.0  # s without anyone finishing, over what the scenario itself expl
 
 class World:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._scenario, self._road, self._rules = scenario, road, rules_of(scenario)
+        self._scenario, self._road, self._rules = scenario, road, pack_rules(scenario)
         self._tick, self._now = 0, 0.0
         self._fleet, self._lights, self._counts = Fleet(), Lights(scenario, road), Counts()
-        self._entrance = Entrance(scenario, road, self._rules)
-        self._dispatcher = Dispatcher(self._fleet, self._lights, road, self._rules, self._counts)
+        self._entrance = Entrance(scenario, road)
+        self._dispatcher = Dispatcher(self._fleet, self._lights, road, scenario, self._counts)
         self._real = RealVehicles(scenario, road, self._fleet, self._dispatcher, self._enter_real)
         self.real_ids, self.measure, self.lose = self._real.ids, self._real.measure, self._real.lose
         self._arrivals = enumerate(arrivals(scenario, road))
@@ -56,7 +57,7 @@ class World:
 
     def requests(self) -> list[PlanRequest]:
         """The plans and predictions that are due. Call it once a tick."""
-        return self._dispatcher.requests(self._tick, self._now)
+        return self._dispatcher.requests(self._tick, self._now, self._any_due)
 
     @property
     def signal_due(self) -> bool:
@@ -182,7 +183,7 @@ class World:
                 self._enter(len(fleet.vehicles), vehicle, 0.0, speed)
         if self._coming and not self._trips:
             self._last_finish = now  # an empty road is not a stalled one
-        perceive(
+        self._any_due = perceive(
             fleet.vehicles, fleet.notes, road.paths, road.pairs, lights.heads, self._rules, now
         )
         self.state = WorldState(self._tick, now, fleet.vehicles, lights.heads, lights.plan)

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from intersim_ros.model.arrays import Floats, Record
+from intersim_ros.model.arrays import Floats, Records
 from intersim_ros.model.jit import jit
-from intersim_ros.model.limits import Limits
 from intersim_ros.model.messages import (
     CONSTRAINED,
     FALLBACK,
@@ -30,6 +29,7 @@ from intersim_ros.model.trajectory import (
     time_at,
     within_limits,
 )
+from intersim_ros.world.rules import Packed, unpack
 
 _TOLERANCE = 0.02  # m, m/s and m/s²
 _LONGEST = 86_400.0  # s
@@ -46,7 +46,7 @@ _FAULTS = (
 )
 
 
-def vet(trajectory: Trajectory, request: PlanRequest, path: Record, limits: Limits) -> str | None:
+def vet(trajectory: Trajectory, request: PlanRequest, paths: Records, rules: Packed) -> str | None:
     """Why the trajectory is refused, or None. Its pieces must be a contiguous float array."""
     pieces, human = trajectory.pieces, request.kind == HDV
     if pieces.ndim != 2 or pieces.shape[1] != 5 or not 1 <= len(pieces) <= MAX_PIECES:
@@ -59,7 +59,7 @@ def vet(trajectory: Trajectory, request: PlanRequest, path: Record, limits: Limi
         return "replan_at is not a number"
     fault = _shape_fault(pieces, request.time, request.p, request.v)
     if not fault and not human and trajectory.mode != FALLBACK:
-        fault = _driving_fault(pieces, path, request.greens, limits)
+        fault = _driving_fault(pieces, paths, request.path, request.greens, rules)
     return _FAULTS[fault]
 
 
@@ -81,7 +81,10 @@ def _shape_fault(pieces: Floats, t: float, p: float, v: float) -> int:
 
 
 @jit
-def _driving_fault(pieces: Floats, path: Record, greens: Floats, limits: Limits) -> int:
+def _driving_fault(
+    pieces: Floats, paths: Records, index: int, greens: Floats, packed: Packed
+) -> int:
+    path, limits = paths[index], unpack(packed).limits
     if not within_limits(pieces, limits, _TOLERANCE):
         return 6
     crossing, past_arc = time_at(pieces, path.line), time_at(pieces, path.arc_end)

@@ -40,7 +40,10 @@ def least_energy(v0, distance, duration, final_speed=None, u_max=None, speeds=No
     a = np.array(equal)
     rules = [{"type": "eq", "fun": lambda u: a @ u - targets, "jac": lambda u: a}]
     if speeds:
-        both, room = np.vstack([to_speed, -to_speed]), np.repeat([v0 - speeds[0], speeds[1] - v0], STEPS)
+        both, room = (
+            np.vstack([to_speed, -to_speed]),
+            np.repeat([v0 - speeds[0], speeds[1] - v0], STEPS),
+        )
         rules.append({"type": "ineq", "fun": lambda u: both @ u + room, "jac": lambda u: both})
     found = minimize(
         lambda u: u @ u / 2, np.zeros(STEPS), jac=lambda u: u, constraints=rules, method="SLSQP",
@@ -68,7 +71,12 @@ def free_end_spline(v0, distance, duration):
 def obeys(curve, duration, limits, slack):
     t = np.linspace(0, duration, 400)
     v, u = curve.deriv()(t), curve.deriv(2)(t)
-    worst = max(-v.min(), v.max() - limits.max_speed, u.max() - limits.max_accel, -u.min() - limits.max_decel)
+    worst = max(
+        -v.min(),
+        v.max() - limits.max_speed,
+        u.max() - limits.max_accel,
+        -u.min() - limits.max_decel,
+    )
     return worst <= slack
 
 
@@ -88,13 +96,19 @@ def test_the_exit_times_are_those_whose_cubic_obeys_the_bounds(seed):
     limits = Limits(20.0, rng.uniform(1, 5), rng.uniform(2, 5), 1.2, 0.1)
     earliest, hole_start, hole_end, latest = feasible_durations(v0, distance, limits)
     edges = np.array([earliest, hole_start, hole_end, latest])
-    for duration in [*np.linspace(0.5 * earliest, 4 * distance / v0, 60), *edges * 0.999, *edges * 1.001]:
+    for duration in [
+        *np.linspace(0.5 * earliest, 4 * distance / v0, 60),
+        *edges * 0.999,
+        *edges * 1.001,
+    ]:
         inside = earliest <= duration <= latest and not hole_start < duration < hole_end
         assert obeys(free_end_spline(v0, distance, duration), duration, limits, 1e-9) == inside
 
 
 def test_hard_braking_cuts_a_hole_in_the_exit_times():
-    assert feasible_durations(20.0, 57.0, PAPER) == pytest.approx((2.85, 4.658, 7.342, 8.55), abs=1e-3)
+    assert feasible_durations(20.0, 57.0, PAPER) == pytest.approx(
+        (2.85, 4.658, 7.342, 8.55), abs=1e-3
+    )
 
 
 def test_from_rest_the_exit_times_have_no_end():
@@ -109,7 +123,11 @@ def active_bounds(pieces, limits):
 def test_each_constrained_case_has_the_least_energy(bounds):
     rng, checked = np.random.default_rng(7), 0
     while checked < 6:
-        v0, distance, limits = rng.uniform(0, 16), rng.uniform(15, 200), PAPER._replace(max_accel=rng.uniform(1, 4))
+        v0, distance, limits = (
+            rng.uniform(0, 16),
+            rng.uniform(15, 200),
+            PAPER._replace(max_accel=rng.uniform(1, 4)),
+        )
         duration = least_time(v0, distance, limits) * rng.uniform(1.01, 1.3)
         pieces = constrained(State(0.0, 0.0, v0), distance, duration, limits)
         if len(pieces) and active_bounds(pieces, limits) == bounds:
@@ -134,16 +152,23 @@ def test_the_standby_time_is_the_latest_stop_of_any_cubic(seed):
     durations = np.linspace(0.9, 3.2, 500) * distance / v0
 
     def stops(duration):
-        spline, t = CubicHermiteSpline([0, duration], [0, distance], [v0, 0]), np.linspace(0, duration, 2000)
+        spline, t = (
+            CubicHermiteSpline([0, duration], [0, distance], [v0, 0]),
+            np.linspace(0, duration, 2000),
+        )
         return spline(t, 1).min() >= -1e-9 and spline(t, 2).min() >= -decel
 
     latest = next((duration for duration in durations[::-1] if stops(duration)), math.nan)
     assert latest_stop_time(v0, distance, decel) == pytest.approx(latest, rel=0.005, nan_ok=True)
 
 
-@pytest.mark.parametrize(("v0", "distance", "time"), [(15, 256, 51.2), (20, 45, 4.8377), (20, 39, math.nan)])
+@pytest.mark.parametrize(
+    ("v0", "distance", "time"), [(15, 256, 51.2), (20, 45, 4.8377), (20, 39, math.nan)]
+)
 def test_the_standby_time_in_each_of_its_cases(v0, distance, time):
-    assert latest_stop_time(float(v0), float(distance), 5.0) == pytest.approx(time, abs=1e-4, nan_ok=True)
+    assert latest_stop_time(float(v0), float(distance), 5.0) == pytest.approx(
+        time, abs=1e-4, nan_ok=True
+    )
 
 
 def random_pieces(rng, p):
@@ -180,7 +205,9 @@ def test_evaluation_energy_and_inversion_agree_with_scipy():
     spline, pieces = random_pieces(np.random.default_rng(0), 0)
     for t in (0.0, 3.3, 12.0, 19.9):
         assert state_at(pieces, t) == pytest.approx([float(spline(t, n)) for n in range(3)])
-    assert energy(pieces) == pytest.approx(quad(lambda t: spline(t, 2) ** 2 / 2, 0, 20, points=spline.x)[0])
+    assert energy(pieces) == pytest.approx(
+        quad(lambda t: spline(t, 2) ** 2 / 2, 0, 20, points=spline.x)[0]
+    )
     assert spline(time_at(pieces, 50.0)) == pytest.approx(50, abs=1e-3)
 
 

@@ -25,10 +25,14 @@ def greens_shown(run, approach, turn):
 
 @pytest.mark.parametrize("closes_on_red", [True, False])
 @pytest.mark.parametrize("distance", range(5, 81, 5))
-def test_at_amber_a_human_stops_or_clears_and_never_brakes_and_then_crosses(distance, closes_on_red):
+def test_at_amber_a_human_stops_or_clears_and_never_brakes_and_then_crosses(
+    distance, closes_on_red
+):
     amber = (LINE - distance) / 15
     signal = scripted((EW, 0, amber), (EW, 60, 90))
-    run = drive([(0, "W", "through", "HDV", 15)], {"hdv.closes_on_red": closes_on_red}, policy=signal)
+    run = drive(
+        [(0, "W", "through", "HDV", 15)], {"hdv.closes_on_red": closes_on_red}, policy=signal
+    )
     car, crossing = run.of(0), run.trips[0].stop_line
     assert not run.faults
     if crossing < 60:
@@ -87,12 +91,16 @@ def test_the_wait_outside_counts_in_the_travel_time():
     arrivals = [(0, "W", "through", "HDV", 0), (1, "W", "through", "CAV", 15)]
     run = drive(arrivals, {"incidents": [stall]}, policy=scripted((EW, 0, 200)))
     assert run.trips[1].entry > 40
-    assert run.summary["by_kind"]["CAV"]["mean_travel_time"] == pytest.approx(run.trips[1].exit - 1, abs=0.01)
+    assert run.summary["by_kind"]["CAV"]["mean_travel_time"] == pytest.approx(
+        run.trips[1].exit - 1, abs=0.01
+    )
 
 
 @PLANNERS
 def test_a_cav_behind_eight_queued_humans_plans_for_their_discharge(planner):
-    arrivals = [(3 * k, "W", "through", "HDV", 14) for k in range(8)] + [(55, "W", "through", "CAV", 14)]
+    arrivals = [(3 * k, "W", "through", "HDV", 14) for k in range(8)] + [
+        (55, "W", "through", "CAV", 14)
+    ]
     run = drive(arrivals, {"cav.planner": planner}, policy=scripted((EW, 60, 100)))
     assert not run.faults
     assert run.counts.filter_actions == 0
@@ -103,7 +111,9 @@ def test_a_cav_behind_eight_queued_humans_plans_for_their_discharge(planner):
 @PLANNERS
 @pytest.mark.parametrize("turn", ["through", "right"])
 def test_a_cav_timed_for_the_start_of_green_is_neither_early_nor_braking_late(planner, turn):
-    run = drive([(0, "W", turn, "CAV", 15)], {"cav.planner": planner}, policy=scripted((EW, 22, 50)))
+    run = drive(
+        [(0, "W", turn, "CAV", 15)], {"cav.planner": planner}, policy=scripted((EW, 22, 50))
+    )
     car = run.of(0)
     assert 22 <= run.trips[0].stop_line < 23
     assert run.counts.filter_actions == 0

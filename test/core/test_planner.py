@@ -17,7 +17,10 @@ LINE = 250.0
 
 def plan(greens, p=0.0, v=12.0, ahead=()):
     scenario = load_scenario("default")
-    greens, ahead = np.array(greens, float).reshape(-1, 2), np.array(ahead, float).reshape(-1, AHEAD_COLUMNS)
+    greens, ahead = (
+        np.array(greens, float).reshape(-1, 2),
+        np.array(ahead, float).reshape(-1, AHEAD_COLUMNS),
+    )
     request = PlanRequest(0, 0.0, 0, CAV, 1, p, v, 0, greens, ahead)
     return Planner(scenario, Road(scenario)).plan(request)
 
@@ -30,7 +33,9 @@ def plan(greens, p=0.0, v=12.0, ahead=()):
         pytest.param([(0, 14)], "constrained", 12.8, 13.1, id="a green about to end: flat out"),
         pytest.param([(0, 12)], "standby", math.inf, math.inf, id="a green out of reach"),
         pytest.param([(0, 12), (22, 40)], "unconstrained", 22, 22.2, id="every green is tried"),
-        pytest.param([(80, 90)], "standby", math.inf, math.inf, id="a green after the slowest cubic"),
+        pytest.param(
+            [(80, 90)], "standby", math.inf, math.inf, id="a green after the slowest cubic"
+        ),
     ],
 )
 def test_the_order_of_decisions(greens, mode, earliest, latest):

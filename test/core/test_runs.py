@@ -14,7 +14,12 @@ POLICIES = pytest.mark.parametrize("policy", ["fixed", "pressure", "predictive"]
 LAYOUTS = {
     "T-junction": {"S": ["L", "R"], "E": ["L", "T"], "W": ["TR"]},
     "one lane each": {leg: ["LTR"] for leg in "NESW"},
-    "three lanes": {"N": ["L", "T", "TR"], "S": ["L", "T", "TR"], "E": ["L", "TR"], "W": ["L", "TR"]},
+    "three lanes": {
+        "N": ["L", "T", "TR"],
+        "S": ["L", "T", "TR"],
+        "E": ["L", "TR"],
+        "W": ["L", "TR"],
+    },
     "double lefts": {leg: ["L", "L", "T", "R"] for leg in "NESW"},
 }
 
@@ -22,7 +27,9 @@ LAYOUTS = {
 @POLICIES
 @pytest.mark.parametrize("penetration", [0, 0.5, 0.7, 1])
 def test_200_vehicles_all_finish_safely_and_the_plans_do_the_driving(policy, penetration):
-    run = drive(settings={"demand.vehicles": 200, "penetration": penetration, "signal.policy": policy})
+    run = drive(
+        settings={"demand.vehicles": 200, "penetration": penetration, "signal.policy": policy}
+    )
     assert (run.summary["finished"], run.faults, run.refusal) == (200, {}, None)
     assert run.counts.filter_actions <= 0.01 * run.counts.cav_steps
 
@@ -43,19 +50,30 @@ def test_the_presets_pass_the_audit(preset):
 
 def test_every_kind_of_plan_and_event_occurs_and_is_counted():
     counts = drive(settings={"demand.vehicles": 200, "hdv.variation": 0.3}).summary["planner"]
-    for name in ("unconstrained", "constrained", "standby", "replans", "deviations", "filter_actions"):
+    for name in (
+        "unconstrained",
+        "constrained",
+        "standby",
+        "replans",
+        "deviations",
+        "filter_actions",
+    ):
         assert counts[name] > 0, name
 
 
 def test_humans_who_match_the_model_keep_to_their_predictions():
-    exact, varied = (drive(settings={"penetration": 0, "hdv.variation": v}).counts for v in (0, 0.2))
+    exact, varied = (
+        drive(settings={"penetration": 0, "hdv.variation": v}).counts for v in (0, 0.2)
+    )
     assert exact.deviations < 6 < 60 < varied.deviations
 
 
 @pytest.mark.parametrize("planner", ["paper", "glide"])
 @pytest.mark.parametrize("position", [60, 235, 250, 300])
 def test_a_platoon_of_cavs_survives_a_human_who_brakes_hard(planner, position):
-    platoon = [(0, "W", "through", "HDV", 15)] + [(k, "W", "through", "CAV", 15) for k in range(1, 5)]
+    platoon = [(0, "W", "through", "HDV", 15)] + [
+        (k, "W", "through", "CAV", 15) for k in range(1, 5)
+    ]
     incident = {"vehicle": 0, "position": position, "decel": 9, "duration": 15}
     signal = scripted((EW, 0, 24), (EW, 60, 120))
     run = drive(platoon, {"incidents": [incident], "cav.planner": planner}, policy=signal)
@@ -74,7 +92,9 @@ def test_without_conflict_zones_the_audit_sees_the_crash():
 
 
 def listed(**settings):
-    scenario = load_scenario("default", {key.replace("_", ".", 1): v for key, v in settings.items()})
+    scenario = load_scenario(
+        "default", {key.replace("_", ".", 1): v for key, v in settings.items()}
+    )
     return list(arrivals(scenario, Road(scenario)))
 
 
@@ -86,7 +106,9 @@ def test_one_seed_gives_the_same_arrivals_at_every_penetration_and_under_every_p
 
 
 def test_demand_follows_the_volumes_of_each_interval():
-    cars = listed(demand_volumes=[{"NBT": 900}, {}, {"EBL": 300, "WBT": 1500}], demand_interval=3600)
+    cars = listed(
+        demand_volumes=[{"NBT": 900}, {}, {"EBL": 300, "WBT": 1500}], demand_interval=3600
+    )
     hours = [[a for a in cars if a.time // 3600 == hour] for hour in range(4)]
     assert [len(hour) for hour in hours] == pytest.approx([900, 0, 1800, 0], rel=0.1)
     assert sum(a.turn == "left" for a in hours[2]) == pytest.approx(300, rel=0.15)
@@ -98,4 +120,6 @@ def test_a_run_without_numba_gives_the_same_trips(tmp_path):
         words = ["sim", "demand.vehicles=8", "signal.policy=predictive", "output.report=false"]
         command = [sys.executable, "-c", program.format(setup), *words, "--out", tmp_path / name]
         subprocess.run(command, check=True, capture_output=True)
-    assert (tmp_path / "plain/trips.csv").read_text() == (tmp_path / "compiled/trips.csv").read_text()
+    assert (tmp_path / "plain/trips.csv").read_text() == (
+        tmp_path / "compiled/trips.csv"
+    ).read_text()

@@ -61,7 +61,9 @@ def test_predictive_bounds_the_wait_against_an_endless_stream(kind, max_wait):
     stream = [(t, leg, "through", "CAV", 15) for t in range(0, 200, 2) for leg in "EW"]
     cars = sorted([*stream, (21, "N", "left", kind, 15)])
     run = drive(cars, PREDICTIVE | {"signal.max_wait": max_wait})
-    green = next(c.time for c in run.lights if (c.approach, c.turn, c.state) == ("N", "left", "green"))
+    green = next(
+        c.time for c in run.lights if (c.approach, c.turn, c.state) == ("N", "left", "green")
+    )
     assert green <= 21 + 250 / 15 + max_wait + 0.1
     assert not run.faults
 

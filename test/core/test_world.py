@@ -97,7 +97,9 @@ def test_traffic_stays_safe_and_moving_while_agents_are_silent(policy, silent):
 @pytest.mark.parametrize("policy", ["pressure", "predictive"])
 @pytest.mark.parametrize("delay", [1, 3, 7])
 def test_traffic_stays_safe_when_every_answer_is_late(policy, delay):
-    run = drive(settings={"signal.policy": policy, "hdv.variation": 0.2}, tick=unreliable(delay=delay))
+    run = drive(
+        settings={"signal.policy": policy, "hdv.variation": 0.2}, tick=unreliable(delay=delay)
+    )
     assert (run.summary["finished"], run.faults) == (60, {})
 
 

@@ -1,0 +1,157 @@
+"""Every speed and memory figure in docs/performance.md, with SUMO beside ours.
+
+python benchmarks/speed.py [PART ...]    parts: hour, scaling, plans, start, dds, cold (default: all)
+"""
+
+import json
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import sumo_peer
+
+from intersim_ros.cav.planner import Planner
+from intersim_ros.model.loading import load_scenario
+from intersim_ros.model.messages import PlanRequest, Trajectory
+from intersim_ros.model.road import Road
+from intersim_ros.simulation import simulate
+from intersim_ros.world.arrivals import arrivals
+
+INTERSIM = [sys.executable, "-m", "intersim_ros"]
+WITHOUT_NUMBA = [
+    *(sys.executable, "-c"),
+    "import sys; sys.modules['numba'] = None; from intersim_ros.cli import main; sys.exit(main())",
+]
+HOUR = {"demand.duration": 3600, "output.trajectories": False, "output.report": False}
+REPEATS = 5
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def measure(command: Sequence[str], **environment: str) -> Cost:
+    """Wall time and peak resident memory of a whole process."""
+    # A child's peak starts from its parent's size, so a small parent does the measuring.
+    timer = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    # The ROS wheels restart each new Python once; ours must pay that too, as a user's does.
+    env = {k: v for k, v in os.environ.items() if k != "_ROS_WHEELS_BOOTSTRAP_COMPLETE"}
+    words = [sys.executable, "-S", "-c", timer, *command]
+    seconds, kibibytes = subprocess.check_output(words, env=env | environment).split()
+    return Cost(float(seconds), int(kibibytes) * 1024 / 1e6)
+
+
+def median(costs: Sequence[Cost]) -> Cost:
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
+def sim(folder: Path, settings: Mapping[str, object], program: list[str] = INTERSIM) -> list[str]:
+    words = [f"{key}={json.dumps(value)}" for key, value in settings.items()]
+    return [*program, "sim", "sumo_match", *words, "--out", str(folder / "out"), "--force"]
+
+
+def hour(folder: Path) -> None:
+    scenario = load_scenario("sumo_match", HOUR)
+    sumo_peer.build_network(folder, scenario)
+    listed = list(arrivals(scenario, Road(scenario)))
+    commands = {
+        "SUMO binary": sumo_peer.prepare(folder, sumo_peer.SetUp("webster"), listed, scenario),
+        "pressure": sim(folder, HOUR),
+        "predictive": sim(folder, HOUR | {"signal.policy": "predictive"}),
+    }
+    # In turns, so that a busy spell hits all alike. The first round fills the caches.
+    rounds = [[measure(command) for command in commands.values()] for _ in range(REPEATS + 1)]
+    for name, costs in zip(commands, zip(*rounds[1:], strict=True), strict=True):
+        print(f"one hour, {name}: {median(costs)}")
+
+
+def cold(folder: Path) -> None:
+    print(f"one hour, first run: {measure(sim(folder, HOUR), NUMBA_CACHE_DIR=str(folder))}")
+    print(f"one hour, without Numba: {measure(sim(folder, HOUR, WITHOUT_NUMBA))}")
+
+
+def scaling(folder: Path) -> None:
+    cases: dict[str, dict[str, object]] = {
+        "1 h": {},
+        "10 h": {"demand.duration": 36_000},
+        "1 h with trajectories": {"output.trajectories": True},
+        "10 h with trajectories": {"demand.duration": 36_000, "output.trajectories": True},
+        "1 h, a zone with ten times the vehicles": {
+            "road.approach_length": 4000,
+            "road.departure_length": 1500,
+        },
+    }
+    for name, settings in cases.items():
+        cost = measure(sim(folder, HOUR | settings))
+        summary = json.loads((folder / "out/summary.json").read_text())
+        steps = summary["audit"]["samples"]
+        print(
+            f"{name}: {cost}; {steps * 0.1 / summary['duration']:.0f} vehicles in the zone, "
+            f"{1e6 * cost.seconds / steps:.2f} µs per vehicle-step"
+        )
+
+
+def plan_times(preset: str, policy: str) -> list[float]:
+    scenario = load_scenario(preset, HOUR | {"signal.policy": policy})
+    planner, seconds = Planner(scenario, Road(scenario)), []
+    planner.warm_up()
+
+    def timed(request: PlanRequest) -> Trajectory:
+        start = time.perf_counter()
+        trajectory = planner.plan(request)
+        seconds.append(time.perf_counter() - start)
+        return trajectory
+
+    simulate(scenario, None, planner=timed)
+    return seconds
+
+
+def plans(_: Path) -> None:
+    for preset in ("default", "sumo_match"):
+        for policy in ("pressure", "predictive"):
+            seconds = plan_times(preset, policy)
+            middle, tail = 1000 * np.percentile(seconds, [50, 99])
+            print(
+                f"one plan, {preset}, {policy}: median {middle:.3f} ms, 99th percentile "
+                f"{tail:.2f} ms, of {len(seconds)}"
+            )
+
+
+def start(_: Path) -> None:
+    print(f"intersim --help: {median([measure([*INTERSIM, '--help']) for _ in range(REPEATS)])}")
+
+
+def dds(_: Path) -> None:
+    subprocess.run([sys.executable, Path(__file__).with_name("dds.py")], check=True)
+
+
+def main() -> None:
+    parts: list[Callable[[Path], None]] = [hour, scaling, plans, start, dds, cold]
+    by_name = {part.__name__: part for part in parts}
+    if unknown := set(sys.argv[1:]) - set(by_name):
+        sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(by_name)}")
+    print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}")
+    for name in sys.argv[1:] or by_name:
+        with tempfile.TemporaryDirectory() as folder:
+            by_name[name](Path(folder))
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()
