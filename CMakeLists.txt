@@ -9,6 +9,10 @@ find_package(rosidl_default_generators REQUIRED)
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages})
 
+# CMake refuses to export NumPy's include folder when it is in the checkout, as .venv is.
+set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES
+  "$<BUILD_INTERFACE:${Python3_INCLUDE_DIRS};${Python3_NumPy_INCLUDE_DIRS}>")
+
 # Our sources join the generated package of the same name, and our __init__.py replaces its empty
 # one. The exclusions are the messages that `make` generates in the checkout for another ROS.
 file(REMOVE "${PROJECT_BINARY_DIR}/rosidl_generator_py/${PROJECT_NAME}/__init__.py")
