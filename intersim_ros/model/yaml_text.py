@@ -12,6 +12,7 @@ from intersim_ros.model.text import MB, decode, read_bytes
 MAX_BYTES = 1 * MB
 MAX_DEPTH = 16
 MAX_VALUES = 100_000  # with aliases expanded
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map")}
 
@@ -52,6 +53,8 @@ def parse_yaml(text: str, origin: str, *, lines: bool = True) -> Any:
             cause += f" from line {marks[-1] + 1}"
         if "\t" in "".join(text.split("\n")[line : line + 1]):
             cause = "a tab; YAML is indented with spaces"
+        if "nesting depth" in cause:  # the parser looks ahead, and may meet its own limit first
+            cause = _TOO_DEEP
         where = f"{origin} line {line + 1}" if lines else origin
         raise InputError(f"{where}: not valid YAML: {cause}") from None
     except (yaml.YAMLError, UnicodeError):
@@ -81,7 +84,7 @@ class _Builder:
     def _value(self, event: Any, depth: int) -> Any:
         where, before = self._place(event), self.count
         if depth > MAX_DEPTH:
-            raise InputError(f"{where}nested deeper than the limit of {MAX_DEPTH} levels")
+            raise InputError(where + _TOO_DEEP)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise InputError(f"{where}*{event.anchor} names no earlier, finished anchor")
