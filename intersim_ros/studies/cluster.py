@@ -21,7 +21,7 @@ def connect(address: str) -> Any:
         raise InputError("--scheduler needs Dask: pip install 'intersim_ros[dask]'") from None
     dask: Any = distributed
     try:
-        return dask.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
+        return dask.Client(address, timeout=CONNECT_TIMEOUT)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"--scheduler {show(address)}: no Dask scheduler: {error}") from None
 

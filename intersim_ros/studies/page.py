@@ -93,7 +93,8 @@ def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
                 tilt: Any = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 24 else {}
                 axes.set_xticks(xs, [label[:40] for label in labels], **tilt)
             axes.set(title=heading, xlabel=across)
-            axes.set_ylim(bottom=min(0, axes.dataLim.ymin), top=1.08 * max(axes.dataLim.ymax, 0.01))
+            axes.update_datalim([(xs[0], 0)])  # from zero, so that small changes look small
+            axes.autoscale()
             axes.grid(axis="y", alpha=0.3)
             axes.spines[["top", "right"]].set_visible(False)
         if len(lines) > 1:

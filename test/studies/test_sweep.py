@@ -14,6 +14,7 @@ from scipy import stats
 import intersim_ros
 from intersim_ros.cli import main
 from intersim_ros.studies.outcomes import Run, describe, estimate, problem
+from intersim_ros.studies.page import page
 from intersim_ros.studies.study import load_study
 from intersim_ros.studies.workers import Job, run_job, run_locally
 
@@ -50,9 +51,10 @@ def journal(out):
     return path.read_text().splitlines()[1:] if path.exists() else []
 
 
-def wait_for(condition):
+def wait_for(condition, process):
     deadline = time.monotonic() + 200
     while not condition():
+        assert process.poll() is None, process.stderr.read()
         assert time.monotonic() < deadline
         time.sleep(0.01)
 
@@ -91,14 +93,14 @@ def test_a_sweep_gives_each_runs_figures_and_resumes_only_the_same_study(study, 
     assert int(rows[-1]["cav_steps"]) == alone.summary["planner"]["cav_steps"] > 0
     assert (rows[-1]["audit_passed"], rows[-1]["collisions"]) == ("true", "0")
     mean = sum(float(row["mean_travel_time"]) for row in rows[4:6]) / 2
-    page = (out / "report.html").read_text()
-    for text in (printed, page):
+    html = (out / "report.html").read_text()
+    for text in (printed, html):
         assert f"{mean:.2f} ±" in text
         assert f"{mean / 40 - 1:+.1%}" in text
         assert "24 of 24 vehicles finished" in text
-    assert "<svg" in page
-    assert "<script" not in page
-    assert "<b>" not in page
+    assert "<svg" in html
+    assert "<script" not in html
+    assert "<b>" not in html
 
     whole = (out / "runs.jsonl").read_text()
     (out / "runs.jsonl").write_text(whole[:-50])  # as after a crash
@@ -115,7 +117,7 @@ def test_a_sweep_gives_each_runs_figures_and_resumes_only_the_same_study(study, 
 def test_ctrl_c_keeps_what_has_finished_and_leaves_no_process(study, tmp_path):
     out = tmp_path / "out"
     with started("intersim_ros", "sweep", study, "seeds=500", "--out", out) as sweep:
-        wait_for(lambda: journal(out))
+        wait_for(lambda: journal(out), sweep)
         assert main(["sweep", str(study), "--out", str(out), "--force"]) == 2  # it is in use
         os.killpg(sweep.pid, signal.SIGINT)
         errors = sweep.communicate(timeout=100)[1]  # ends only when no worker holds the pipe
@@ -177,14 +179,14 @@ def test_a_dask_cluster_needs_none_of_our_files_and_may_lose_a_worker(study, tmp
         workers = [
             stack.enter_context(started("distributed.cli.dask_worker", *options)) for _ in "ab"
         ]
-        wait_for(file[1].exists)
+        wait_for(file[1].exists, workers[0])
         with distributed.Client(scheduler_file=str(file[1])) as client:
             client.wait_for_workers(2, timeout=200)
             where = ("--scheduler", client.scheduler.address, "--out", out)
         sweep = stack.enter_context(started("intersim_ros", "sweep", study, "seeds=12", *where))
-        wait_for((out / "runs.jsonl").exists)
+        wait_for((out / "runs.jsonl").exists, sweep)
         (tmp_path / "arrivals.csv").unlink()
-        wait_for(lambda: journal(out))
+        wait_for(lambda: journal(out), sweep)
         workers[0].kill()
         errors = sweep.communicate(timeout=200)[1]
     assert sweep.returncode == 0, errors
@@ -204,6 +206,10 @@ def test_counts_runs_an_intersection_beside_itself_without_cavs(tmp_path, capsys
     assert "vs no CAVs" in capsys.readouterr().out
     assert main(["sweep", str(out / "study.yaml"), "--out", str(out)]) == 0
     assert "Resuming: 4 of 4" in capsys.readouterr().err
+
+
+def test_a_sweep_with_no_finished_run_still_has_a_page(study):
+    assert "0 of 8 runs finished" in page(load_study(study, {}), [])
 
 
 def test_the_interval_is_students():
