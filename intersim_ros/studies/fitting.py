@@ -120,9 +120,11 @@ def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> l
         why = "the speed limits differ" if speeds else "the file has no speed limit"
         notes.append(f"{why}, so {scenario.hdv.desired_speed:g} m/s is assumed on every leg")
     saturation = _saturation(scenario, road)
+    signal = scenario.signal
+    cycle = f", on a {signal.cycle:g} s cycle" if signal.policy in ("fixed", "pressure") else ""
     notes.append(
-        f"the signal is not the real one: {len(road.phases)} phases with protected lefts, a "
-        f"{scenario.signal.cycle:g} s cycle and the {scenario.signal.policy} policy"
+        f"the signal is not the real one: {len(road.phases)} phases with protected lefts under "
+        f"the {signal.policy} policy{cycle}"
     )
     state = "OVER CAPACITY" if saturation > 1 else "within capacity"
     notes.append(f"without CAVs, demand is {state}, at an estimated {saturation:.0%} of it")
