@@ -109,6 +109,8 @@ class Exchange:
                 self.refuse(topic, "its `run` is 0; copy it from the request")
             elif subject is None and about < 0:
                 self.refuse(topic, f"there is no vehicle {about}")
+            elif message.run == self.run and not 0 <= message.tick <= self.answers.tick:
+                self.refuse(topic, f"there has been no tick {message.tick}")
             elif message.run == self.run:
                 try:
                     self.answers.add(about, read(message))

@@ -53,6 +53,7 @@ class RealVehicle:
         self._clock_offset = 0.0  # from simulated time to the clock of the vehicle's stamps
         self._pieces: Floats | None = None
         self._publish_route()
+        state_at(np.zeros((1, 5)), 0.0)  # compiles it before the run
 
     def discovered(self) -> bool:
         return bool(self.node.count_publishers(self.node.resolve_topic_name(self.topic)))

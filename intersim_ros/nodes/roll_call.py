@@ -30,8 +30,8 @@ class RollCall:
         now, size = self.process.age, exchange.pool.size
         names = {name for name in self.required if self.health.state(name, now) != "ready"}
         topics = ["state", PREDICTOR, SIGNAL, *map(planner_topic, range(size))]
-        if self.scenario.external.planner and not self._has_own_planner():
-            names.add(self.server_of(OWN_PLANNER))
+        if self.scenario.external.planner:
+            topics.append(OWN_PLANNER)
         return names | {self.server_of(topic) for topic in topics if not exchange.heard_on(topic)}
 
     def server_of(self, topic: str) -> str:
@@ -43,12 +43,6 @@ class RollCall:
             ours = "controller" in self.required
             return "controller" if ours else f"your signal controller (on {topic})"
         return HOSTS[int(topic.removeprefix("cav_").removesuffix("/request")) % PLANNER_HOSTS]
-
-    def _has_own_planner(self) -> bool:
-        """The bag listens too, and so may `ros2 topic echo`, whose node is a hidden one."""
-        node = self.process.node
-        listeners = node.get_subscriptions_info_by_topic(node.resolve_topic_name(OWN_PLANNER))
-        return any(each.node_name != "bag" and each.node_name[:1] != "_" for each in listeners)
 
     def _hear(self, beat: Any) -> None:
         own = self.process.heartbeat

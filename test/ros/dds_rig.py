@@ -108,6 +108,7 @@ class Rig:
         self.context.shutdown()
 
     def start(self, *arguments, kind=Program, **environment):
+        environment["INTERSIM_DISCOVERY"] = "LOCALHOST"
         log = self.folder / f"{len(self.programs)}.log"
         self.programs.append(kind(arguments, log, environment))
         return self.programs[-1]

@@ -75,7 +75,7 @@ def test_pause_step_resume_and_reset(rig):
     braking = {"id": range(40), "u": [-3.0] * 40, "decision": [0] * 40}
 
     def answer_as_before(state):
-        for tick in range(state.tick, state.tick + 5):
+        for tick in range(state.tick, state.tick + 20):
             leftovers.publish(msg.Commands(run=before.run, tick=tick, **braking))
 
     rig.listen(msg.WorldState, "state", answer_as_before, depth=1)
