@@ -3,12 +3,10 @@
 intersim run examples/own_planner.yaml & python examples/own_planner.py
 """
 
-import contextlib
 import math
 import os
 
 import rclpy
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
@@ -90,5 +88,10 @@ def crosses_on_green(pieces: list[Piece], line: float, request: PlanRequest) -> 
 if __name__ == "__main__":
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    try:
         rclpy.spin(OwnPlanner())
+    except KeyboardInterrupt:
+        pass
+    except Exception:
+        if rclpy.ok():  # else a signal has shut ROS down under it
+            raise

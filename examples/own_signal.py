@@ -3,11 +3,9 @@
 intersim run examples/own_signal.yaml & python examples/own_signal.py
 """
 
-import contextlib
 import os
 
 import rclpy
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
@@ -60,5 +58,10 @@ def waiting(phase: int, state: WorldState, road: Road) -> float:
 if __name__ == "__main__":
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    try:
         rclpy.spin(OwnSignal())
+    except KeyboardInterrupt:
+        pass
+    except Exception:
+        if rclpy.ok():  # else a signal has shut ROS down under it
+            raise

@@ -6,7 +6,6 @@ front axle, which is 1 m behind the bumper.
 intersim run examples/real_vehicle.yaml --speed 1 & python examples/real_vehicle.py
 """
 
-import contextlib
 import math
 import os
 from typing import Any
@@ -14,7 +13,6 @@ from typing import Any
 import numpy as np
 import rclpy
 from nav_msgs.msg import Odometry, Path
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
@@ -128,5 +126,10 @@ def unit(angle: float) -> tuple[float, float]:
 if __name__ == "__main__":
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    try:
         rclpy.spin(Vehicle())
+    except KeyboardInterrupt:
+        pass
+    except Exception:
+        if rclpy.ok():  # else a signal has shut ROS down under it
+            raise

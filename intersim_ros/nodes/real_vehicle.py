@@ -1,6 +1,7 @@
 """The world's topics for one real vehicle. They use standard messages only."""
 
 import math
+import sys
 import time
 from collections import deque
 from collections.abc import Callable
@@ -73,6 +74,8 @@ class RealVehicle:
         if self.state == "tracked" and min(now - self._seen, wall - self._seen_wall) > FRESH:
             self.state = "silent"
             world.lose(self.name)
+            if world.real_ids.get(self.name) in world.state.vehicles["id"]:
+                print(f"intersim: {self.name} fell silent, and is an obstacle", file=sys.stderr)
 
     def is_new_plan(self, world: World, plan: Trajectory) -> bool:
         """A fallback is no plan: it relies on the safety filter, which cannot brake this one."""

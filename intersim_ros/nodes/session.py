@@ -1,5 +1,6 @@
 """The world's loop: ask the agents, wait for their answers, and step."""
 
+import sys
 import time
 
 from intersim_ros.model.messages import Commands, PhasePlan, Trajectory
@@ -17,6 +18,7 @@ from intersim_ros.results.recorder import Recorder
 from intersim_ros.world.stepper import World
 
 ASK_AGAIN = 0.1, 1.0  # s before the first repeat of a question, and at most between two
+EXPLAIN_AFTER = 2.0  # s of waiting for a node that is not merely starting
 RECORD_EVERY = 10  # ticks of a paced run, which cannot afford to write a full log at once
 
 
@@ -48,7 +50,7 @@ class Session:
 
     def gather(self) -> None:
         """Wait until every node is discovered and has compiled its code."""
-        process, since = self.process, self.process.age
+        process, since, said = self.process, self.process.age, set[str]()
         while True:
             self.exchange.tell_time(0.0)
             process.spin_once(0.02)
@@ -58,6 +60,9 @@ class Session:
                 break
             if self.roll.health.compiling(process.age):
                 since = process.age
+            elif process.age > since + EXPLAIN_AFTER and not missing <= said:
+                said |= missing
+                print(f"Waiting for {', '.join(sorted(missing))}", file=sys.stderr)
             self._check_patience(since, missing, "did not appear")
         process.ready()
 
@@ -68,7 +73,8 @@ class Session:
             if world.stalled:
                 raise Abandoned("nothing has moved for a long time")
             self.exchange.ask(world)
-            if world.log_full or (self.speed and self.pace.ticks % RECORD_EVERY == 0):
+            if world.log_full or (self.speed and self.pace.ticks % EXPLAIN_AFTER = 2.0  # s of waiting for a node that is not merely starting
+RECORD_EVERY == 0):
                 recorder.add(world.drain())  # while the agents work
             progress(world.state.time, *world.progress)
             if self.speed and self.pace.ticks:
