@@ -73,8 +73,7 @@ class Session:
             if world.stalled:
                 raise Abandoned("nothing has moved for a long time")
             self.exchange.ask(world)
-            if world.log_full or (self.speed and self.pace.ticks % EXPLAIN_AFTER = 2.0  # s of waiting for a node that is not merely starting
-RECORD_EVERY == 0):
+            if world.log_full or (self.speed and self.pace.ticks % RECORD_EVERY == 0):
                 recorder.add(world.drain())  # while the agents work
             progress(world.state.time, *world.progress)
             if self.speed and self.pace.ticks:
