@@ -11,6 +11,7 @@ from intersim_ros.model.errors import InputError, show
 from intersim_ros.studies.workers import Job, Note, Outcome, run_job
 
 CONNECT_TIMEOUT = 10  # s
+_LOST = "lost the Dask scheduler; repeat the command to resume"
 
 
 def connect(address: str) -> Any:
@@ -38,7 +39,7 @@ def run_on_cluster(jobs: Sequence[Job], client: Any, note: Note) -> Iterator[tup
         try:
             threads = client.nthreads()
         except (OSError, RuntimeError, CancelledError, AttributeError):
-            raise ConnectionError("lost the Dask scheduler; run this again to resume") from None
+            raise ConnectionError(_LOST) from None
         for address in sorted((known or {}).keys() - threads.keys()):
             note(f"worker {address} was lost; the others take over its runs")
         if not threads and threads != known:
@@ -54,6 +55,8 @@ def run_on_cluster(jobs: Sequence[Job], client: Any, note: Note) -> Iterator[tup
         for future in [future for future in running if future.done()]:
             try:
                 outcome = future.result()
+            except CancelledError:
+                raise ConnectionError(_LOST) from None
             except Exception as error:  # such as a job that killed each worker that tried it
                 outcome = f"{type(error).__name__}: {error}"
             yield running.pop(future), outcome

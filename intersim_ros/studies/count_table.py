@@ -58,7 +58,7 @@ def count_rows(rows: list[Row], sheet: str) -> Iterator[CountRow]:
     header, last = None, None
     above: list[Row] = []
     for k, row in enumerate(rows):
-        columns = header.movements.values() if header else ()
+        columns = list(header.movements.values()) if header else []
         numeric = any(_is_number(row.cell(column)) for column in columns)
         if not numeric and (found := _header(row, rows[max(k - 5, 0) : k], header)):
             header, last, above = found, None, []
