@@ -55,10 +55,11 @@ def movement_columns(row: Row, headings: list[str]) -> dict[str, int]:
 
 def count_rows(rows: list[Row], sheet: str) -> Iterator[CountRow]:
     """`sheet` names the intersection where no column does."""
-    header, last = None, None
+    header: Header | None = None
+    last: CountRow | None = None
     above: list[Row] = []
     for k, row in enumerate(rows):
-        columns = list(header.movements.values()) if header else []
+        columns = header.movements.values() if header else ()
         numeric = any(_is_number(row.cell(column)) for column in columns)
         if not numeric and (found := _header(row, rows[max(k - 5, 0) : k], header)):
             header, last, above = found, None, []
