@@ -5,7 +5,6 @@ the time and the speed at the line are both chosen, so a CAV can hang back and c
 """
 
 import math
-from typing import NamedTuple
 
 from intersim_ros.cav.arcs import State, chain, cubic_between, final_state, join, none
 from intersim_ros.cav.exit_leg import best_duration, exit_leg
@@ -17,16 +16,11 @@ from intersim_ros.model.jit import jit
 from intersim_ros.model.messages import JERK, START, U
 from intersim_ros.model.trajectory import energy, speed_range, within_limits
 
-
-class Style(NamedTuple):
-    energy: float = 0.1  # s of travel time that one unit of ∫u²/2 is worth
-    followers: float = 1.0  # extra cost of each second at the line, for those held up behind
-    pace: float = 0.2  # s that each m/s at the line is worth, in shorter headways behind
-    crawl: float = 1.5  # m/s; the slowest that it glides while it has room
-    easing: float = 1.0  # m/s² at which a standby starts to slow
-    run_up: float = 50.0  # m before the line at which a standby is down to a crawl
-
-
+ENERGY_WEIGHT = 0.07  # s of travel time that one unit of ∫u²/2 is worth
+_FOLLOWERS = 4.0  # the further cost of each second to the line, for those held up behind
+_CRAWL = 1.5  # m/s; the slowest that it glides while it has room
+_RUN_UP = 55.0  # m before its stopping place at which a standby is down to a crawl
+_EASING = 0.9  # m/s² at which a standby starts to slow
 _SPEED_STEP = 1.5  # m/s between the crossing speeds that are tried
 _FIRM = 2.5  # m/s²
 _CREEP = 0.3  # m/s; rather than go slower, it stops
@@ -60,13 +54,13 @@ def rides_a_bound(pieces: Floats) -> bool:
 
 
 @jit
-def _approach(task: Task, start: State, duration: float, speed: float, crawl: float) -> Floats:
+def _approach(task: Task, start: State, duration: float, speed: float) -> Floats:
     distance = task.path.line - start.p
     pieces = cubic_between(start, distance, duration, speed)
     slowest, fastest = speed_range(pieces, 0, start.t, start.t + duration)
     if fastest > task.limits.max_speed + 1e-9:
         return via_cruise(start, distance, duration, task.limits.max_speed, speed)
-    floor = min(crawl, start.v, speed, 0.5 * distance / duration)
+    floor = min(_CRAWL, start.v, speed, 0.5 * distance / duration)
     floor = floor if floor >= _CREEP else 0.0
     return (
         pieces if slowest >= floor - 1e-9 else via_cruise(start, distance, duration, floor, speed)
@@ -74,7 +68,7 @@ def _approach(task: Task, start: State, duration: float, speed: float, crawl: fl
 
 
 @jit
-def glide(task: Task, start: State, style: Style) -> Floats:
+def glide(task: Task, start: State) -> Floats:
     """The cheapest admissible pair of crossing time and crossing speed."""
     path, limits, spacing = task.path, task.limits, 2 * task.search_step
     top = min(path.turn_speed, limits.max_speed)
@@ -86,38 +80,38 @@ def glide(task: Task, start: State, style: Style) -> Floats:
         speed = top * (1 - k / count) if k < count else min(start.v, top)
         if speed < _CREEP:
             continue
-        on_free_road = best_duration(speed, path.end - path.line, limits, style.energy)[1]
+        on_free_road = best_duration(speed, path.end - path.line, limits, ENERGY_WEIGHT)[1]
         duration = first_duration(start, path.line - start.p, speed, soonest, spacing) - spacing
         while start.t + duration + spacing <= task.green_end:
             duration += spacing
-            cost = (1 + style.followers) * duration - style.pace * speed
+            cost = (1 + _FOLLOWERS) * duration
             if cost + on_free_road >= least:
                 break
-            pieces = _approach(task, start, duration, speed, style.crawl)
-            cost += style.energy * energy(pieces)
+            pieces = _approach(task, start, duration, speed)
+            cost += ENERGY_WEIGHT * energy(pieces)
             if len(pieces) == 0 or cost + on_free_road >= least:
                 continue
             if within_limits(pieces, limits, 1e-6) and admissible(task, pieces):
-                leg = exit_leg(task, final_state(pieces), style.energy)
+                leg = exit_leg(task, final_state(pieces), ENERGY_WEIGHT)
                 if len(leg):
-                    cost += leg[-1, START] - leg[0, START] + style.energy * energy(leg)
+                    cost += leg[-1, START] - leg[0, START] + ENERGY_WEIGHT * energy(leg)
                     if cost < least:
                         best, least = join(pieces, leg), cost
     return best
 
 
 @jit
-def hang_back(task: Task, start: State, style: Style) -> Floats:
+def hang_back(task: Task, start: State) -> Floats:
     """A standby that cruises, slows to a crawl with a run-up to spare, and only then stops."""
     place = min(task.path.line - STOP_SHORT, back_of_queue(task))
-    crawl = min(style.crawl, start.v)
+    crawl = min(_CRAWL, start.v)
     stopping = 2 * crawl  # m, over which the crawl dies away
     room, retreat = place - start.p - stopping, 2.0
     at_unit_decel = 2 * (start.v - crawl) * (start.v + 2 * crawl) / 3  # m, starting at 1 m/s²
     shortest = at_unit_decel / _FIRM
-    crawl_from = max(room - style.run_up, shortest)
+    crawl_from = max(room - _RUN_UP, shortest)
     while crawl >= _CREEP and shortest <= crawl_from <= room:
-        slowing = min(crawl_from, at_unit_decel / style.easing)
+        slowing = min(crawl_from, at_unit_decel / _EASING)
         ramp = max(3 * slowing / (start.v + 2 * crawl), 1e-9)
         u, last = 2 * (crawl - start.v) / ramp, 2 * stopping / crawl
         arcs = (

@@ -7,7 +7,7 @@ import numpy as np
 from intersim_ros.cav.arcs import State, chain, join, none
 from intersim_ros.cav.constrained import least_crossing_time
 from intersim_ros.cav.exit_leg import exit_leg
-from intersim_ros.cav.glide import Style, glide, hang_back, rides_a_bound
+from intersim_ros.cav.glide import ENERGY_WEIGHT, glide, hang_back, rides_a_bound
 from intersim_ros.cav.replanning import (
     RETRY,
     departure_time,
@@ -48,12 +48,11 @@ class Planner:
         self._limits, self._search_step = cav_limits(scenario), scenario.cav.search_step
         automatic = "glide" if scenario.signal.policy == "predictive" else "paper"
         chosen = automatic if scenario.cav.planner == "auto" else scenario.cav.planner
-        self._style = Style() if chosen == "glide" else None
+        self._plan = _glide_plan if chosen == "glide" else _paper_plan
 
     def plan(self, request: PlanRequest) -> Trajectory:
         now, path = State(request.time, request.p, request.v), self._paths[request.path]
-        problem = path, self._limits, self._search_step, now, request.greens, request.ahead
-        plan = _glide_plan(*problem, self._style) if self._style else _paper_plan(*problem)
+        plan = self._plan(path, self._limits, self._search_step, now, request.greens, request.ahead)
         return Trajectory(request.tick, request.vehicle, *plan)
 
     def warm_up(self) -> None:
@@ -98,19 +97,18 @@ def _cross(task: Task, start: State) -> tuple[int, Floats]:
 
 @jit
 def _glide_plan(
-    path: Way, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats,
-    style: Style,
-) -> Plan:  # fmt: skip
+    path: Way, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats
+) -> Plan:
     task = make_task(path, limits, search_step, ahead, now)
     if now.p > path.line:
-        return _leave(task, now, style.energy)
+        return _leave(task, now, ENERGY_WEIGHT)
     for k in range(len(greens)):
         green = for_green(task, greens[k, 0], greens[k, 1])
-        pieces = glide(green, now, style)
+        pieces = glide(green, now)
         if len(pieces):
             mode = CONSTRAINED if rides_a_bound(pieces) else UNCONSTRAINED
             return mode, pieces, zone_clears(green, pieces)
-    return _stand_by(task, now, hang_back(for_green(task, -math.inf, now.t), now, style), greens)
+    return _stand_by(task, now, hang_back(for_green(task, -math.inf, now.t), now), greens)
 
 
 @jit

@@ -13,6 +13,8 @@ try:
 except ImportError:
     numba = None  # type: ignore[assignment]
 
+# Division by zero gives inf rather than raising; the C wrapper is unused and slow to compile.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -49,6 +51,6 @@ def jit(function: F) -> F:
     if root:
         config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename).parent))
     try:
-        return cast(F, numba.njit(cache=root is not None, error_model="numpy", no_cfunc_wrapper=True)(function))
+        return cast(F, numba.njit(cache=root is not None, **_OPTIONS)(function))
     finally:
         config.CACHE_DIR = users_folder

@@ -39,6 +39,10 @@ def _setting(schema: Schema) -> Any:
     return field(metadata={"schema": schema})
 
 
+def _section() -> Any:
+    return field()
+
+
 _FLAG: Schema = {"type": "boolean", "description": "true or false"}
 _SHARE = _number(0, 1) | {"description": "a share from 0 to 1, or a percentage such as 70%"}
 _WEIGHT = _number(0, 100_000)
@@ -164,11 +168,11 @@ class Scenario:
     step: float = _setting(_number(0.01, 0.2))
     penetration: float = _setting(_SHARE)
     incidents: list[dict[str, float]] = _setting(_list(_table(_INCIDENT, *_INCIDENT), 0, 1000))
-    demand: Demand
-    road: Layout
-    vehicle: Size
-    signal: Signal
-    cav: Cav
-    hdv: Hdv
-    external: External
-    output: Output
+    demand: Demand = _section()
+    road: Layout = _section()
+    vehicle: Size = _section()
+    signal: Signal = _section()
+    cav: Cav = _section()
+    hdv: Hdv = _section()
+    external: External = _section()
+    output: Output = _section()

@@ -5,137 +5,89 @@ import math
 import numpy as np
 
 from intersim_ros.model.cycle import next_start, still_relevant
-from intersim_ros.model.messages import HDV, Green, PhasePlan, WorldState
-from intersim_ros.model.road import Road
+from intersim_ros.model.messages import HDV, VEHICLE, Green, PhasePlan, WorldState
+from intersim_ros.model.road import Phase, Road
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.signals.queues import CALL, DEEPEST, Traffic, queues
-from intersim_ros.signals.schedule import STAGE, Costs, first_step
+from intersim_ros.signals.queues import CALL, DEEPEST, LANE, fill_queues, habits
+from intersim_ros.signals.schedule import first_step
 
-T = dict(
-    lead=8.0,
-    lead_h=3.0,
-    period=0.5,
-    commit=20.0,
-    ext=20.0,
-    minext=0.5,
-    cav_accel=2.0,
-    cav_headway=1.6,
-    cav_margin=0.6,
-    cav_start_up=0.2,
-    human_accel=2.0,
-    human_headway=2.1,
-    human_margin=-0.5,
-    human_start_up=1.0,
-    human_weight=1.0,
-    human_stop=30.0,
-    shielded=0.3,
-    patience=60.0,
-    warning=7.0,
-    halt=12.0,
-    beam=6,
-    human_slowing=2.0,
-    human_behind_cav=0.0,
-    cav_behind_human=0.0,
-    cav_stop=10.0,
-    cav_reserve=2.0,
-    unseen=0.05,
-    horizon=14.0,
-    lookahead=3.0,
-    cav_speed=19.0,
-)
+# How long before the last green ends the next step is fixed. CAVs gain from knowing early;
+# humans cannot, so for them it pays to see more traffic first.
+_NOTICE_FOR_HUMANS, _NOTICE_FOR_CAVS = 6.5, 15.0  # s
+_LONGEST_STEP = 14.0  # s of green announced at once; more can follow as an extension
+_PERIOD = 0.5  # s between decisions, and the shortest extension
+_RESTING = 2.0  # s of green kept ahead when nobody is calling
+_NO_GREEN = Green(-1, -math.inf, -math.inf)
+Deadlines = list[tuple[float, int]]  # with the movement that waits, most urgent first
 
 
 class Predictive:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._scenario, self._road = scenario, road
-        lanes = len(road.lanes)
-        self._serves = np.array(
-            [[m in phase for m in range(len(road.movements))] for phase in road.phases]
-        )
-        self._calls = np.zeros((lanes, DEEPEST), CALL)
-        self._lengths, self._last = np.zeros(lanes, np.int64), np.zeros(lanes)
-        self._stages = np.zeros((lanes * DEEPEST + 1, int(T["beam"])), STAGE)
-        self._traffic = Traffic(
-            **{k: T[k] for k in Traffic._fields if k in T},
-            human_speed=scenario.hdv.desired_speed,
-            length=7.0,
-            max_wait=scenario.signal.max_wait,
-        )
-        self._costs = Costs(
-            **{k: T[k] for k in Costs._fields if k in T},
-            clearance=road.clearance,
-            min_green=scenario.signal.min_green,
-        )
+        self._signal, self._road, self._habits = scenario.signal, road, habits(scenario)
+        movements = range(len(road.movements))
+        self._serves = np.array([[m in phase for m in movements] for phase in road.phases])
+        self._phase_for = [int(column.argmax()) for column in self._serves.T]
+        self._lanes = np.zeros(len(road.lanes), LANE)  # scratch: nothing is kept between calls
+        self._calls = np.zeros((len(road.lanes), DEEPEST), CALL)
+        caller = np.zeros(1, VEHICLE)
+        caller["crossing"] = math.inf
+        self(WorldState(0, 0.0, caller, caller[:0], PhasePlan(0, (), 0.0)))  # compiles
 
     def __call__(self, state: WorldState) -> PhasePlan:
-        now, road = state.time, self._road
-        latest = {green.phase: green for green in state.phase_plan.greens}
-        greens = sorted({*still_relevant(state, road), *latest.values()}, key=lambda g: g.start)
-        last = greens[-1] if greens else Green(-1, -math.inf, -math.inf)
-        cavs = (state.vehicles["kind"] != HDV).mean() if len(state.vehicles) else 0.0
-        lead = T["lead_h"] + (T["lead"] - T["lead_h"]) * cavs
-        if last.end - now > lead + 0.05:
-            return PhasePlan(state.tick, tuple(greens), min(last.end - lead, now + 5))
-        green_until = np.zeros(len(road.movements))
+        now, vehicles = state.time, state.vehicles
+        # Each phase's last green stays in the plan, as the record of how long it has been red.
+        served = {green.phase: green for green in state.phase_plan.greens}.values()
+        greens = sorted({*still_relevant(state, self._road), *served}, key=lambda g: g.start)
+        last = greens[-1] if greens else _NO_GREEN
+        cavs = np.count_nonzero(vehicles["kind"] != HDV) / max(len(vehicles), 1)
+        decide_at = last.end - _NOTICE_FOR_HUMANS - (_NOTICE_FOR_CAVS - _NOTICE_FOR_HUMANS) * cavs
+        if now < decide_at - 0.05:
+            return PhasePlan(state.tick, tuple(greens), min(decide_at, now + 4 * _PERIOD))
+        open_green = last if last.end > now + 0.01 else _NO_GREEN
+        if math.inf in vehicles["crossing"]:
+            green = self._next_step(state, greens, open_green)
+            greens[len(greens) - (green.phase == open_green.phase) :] = [green]
+        elif now < open_green.end < now + _RESTING:
+            greens[-1] = open_green._replace(end=round(now + _RESTING + 2 * _PERIOD, 6))
+        return PhasePlan(state.tick, tuple(greens), now + _PERIOD)
+
+    def _next_step(self, state: WorldState, greens: list[Green], open_green: Green) -> Green:
+        """The open green extended, or a new one."""
+        road, min_green = self._road, self._signal.min_green
+        deadlines, start = self._queue_up(state, greens), next_start(greens, state.time, road)
+        latest_ends = np.array([self._latest_end(phase, deadlines) for phase in road.phases])
+        extended = int(open_green.phase), float(open_green.start), open_green.end + _PERIOD
+        phase, end = first_step(
+            self._lanes, self._calls, self._serves, road.clearance, min_green, extended, start,
+            latest_ends,
+        )  # fmt: skip
+        if phase < 0:  # no useful green fits before the deadlines, so serve the most urgent
+            phase, end = self._phase_for[deadlines[0][1]], 0.0
+        end = math.floor(10 * end + 1e-6) / 10
+        if phase == open_green.phase:
+            end = min(max(end, open_green.end + _PERIOD), open_green.end + _LONGEST_STEP)
+            return open_green._replace(end=round(end, 6))
+        end = max(min(end, start + _LONGEST_STEP), start + min_green)
+        return Green(phase, start, round(end, 6))
+
+    def _queue_up(self, state: WorldState, greens: list[Green]) -> Deadlines:
+        green_until = np.zeros(len(self._road.movements))
         for green in greens:
             green_until[self._serves[green.phase]] = green.end
-        queues(
-            state.vehicles,
-            road.paths,
-            self._calls,
-            self._lengths,
-            self._last,
-            green_until,
-            now,
-            self._traffic,
-        )
-        heads = self._calls[:, 0][self._lengths > 0]
-        deadlines = sorted(zip(heads["deadline"].tolist(), heads["movement"].tolist()))
-        allowed = np.array([self._latest_end(phase, deadlines) for phase in road.phases])
-        open_phase = last.phase if last.end > now + 0.05 else -1
-        phase, end = first_step(
-            self._stages,
-            self._calls,
-            self._lengths,
-            self._last,
-            self._serves,
-            allowed,
-            open_phase,
-            last.start,
-            last.end,
-            now,
-            self._costs,
-        )
-        if phase < 0 and deadlines:
-            phase = next(k for k, each in enumerate(road.phases) if deadlines[0][1] in each)
-            end = (
-                last.end
-                if phase == open_phase
-                else next_start(greens, now, road) + self._costs.min_green
-            )
-        if phase < 0:
-            if open_phase >= 0 and last.end < now + 2:
-                greens[-1] = last._replace(end=round(now + 2, 1))
-        elif phase == open_phase:
-            end = min(max(end, last.end + T["minext"]), last.end + T["ext"])
-            greens[-1] = last._replace(end=round(end, 1))
-        else:
-            start = next_start(greens, now, road)
-            greens.append(
-                Green(
-                    phase,
-                    start,
-                    round(min(end, start + self._scenario.signal.min_green + T["commit"]), 1),
-                )
-            )
-        return PhasePlan(state.tick, tuple(greens), now + T["period"])
+        fill_queues(
+            self._lanes, self._calls, state.vehicles, self._road.paths, self._habits, green_until,
+            self._signal.max_wait, state.time,
+        )  # fmt: skip
+        heads, waiting = self._calls[:, 0], self._lanes["length"] > 0
+        columns = (heads[name][waiting].tolist() for name in ("deadline", "movement"))
+        return sorted(zip(*columns, strict=True))
 
-    def _latest_end(self, phase, deadlines):
-        """When a green must end for every other lane to get its own in time, most urgent first."""
+    def _latest_end(self, phase: Phase, deadlines: Deadlines) -> float:
+        """When a green must end, for every other lane to get its own in time."""
         served, latest, taken = set(phase), math.inf, self._road.clearance
         for deadline, movement in deadlines:
             if movement not in served:
                 latest = min(latest, deadline - taken)
-                taken += self._costs.min_green + self._road.clearance
-                served.update(next(each for each in self._road.phases if movement in each))
+                taken += self._signal.min_green + self._road.clearance
+                served.update(self._road.phases[self._phase_for[movement]])
         return latest

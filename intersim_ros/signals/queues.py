@@ -1,117 +1,107 @@
 """What a roadside unit can tell from the state: who still needs green, and from when."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
+from intersim_ros.model.arrays import Floats, Record, Records, record_type
 from intersim_ros.model.jit import jit
 from intersim_ros.model.messages import HDV
+from intersim_ros.model.scenario import Scenario
 
 DEEPEST = 16  # vehicles looked at in each lane; the last stands in for any behind it
+_HUMAN_STOP, _CAV_STOP = 25.0, 8.0  # s of delay that a stop is worth
+_SHIELDED = 0.3  # the share of that left behind a CAV, whose glide keeps the lane rolling
+_HUMAN_WARNING = 9.0  # s from the line at which a human starts to brake for red
+_CAV_RESERVE = 2.0  # m/s; at this speed a CAV uses up the road that it has left
+_TURN_DECEL = 1.5  # m/s²
 
+# How a kind of vehicle is expected to move; never any one driver's own parameters.
+HABITS = record_type(
+    speed=float,
+    accel=float,
+    spacing=float,  # m, front to front at rest
+    headway=float,  # s behind the vehicle before it, at the line
+    start_up=float,  # s after the start of green before it can cross
+    margin=float,  # s of green that it needs after crossing; negative if it takes some amber
+)
+LANE = record_type(
+    length=int,  # of its queue of calls
+    last_crossing=float,  # of the last vehicle whose plan or prediction takes it across
+    behind_cav=bool,
+)
 CALL = record_type(
     movement=int,
     ready=float,  # when it could be at the line
     due=float,  # when it would have been there on an empty road
     deadline=float,  # by when its green must start; inf but for the first in a lane
-    headway=float,  # s behind the vehicle before it
-    start_up=float,  # s after the start of green before it can cross
-    margin=float,  # s of green that it needs after crossing
-    weight=float,  # of each second of its delay
+    headway=float,
+    start_up=float,
+    margin=float,
+    vehicles=float,  # that it stands for
     brakes=float,  # from when a red light starts to stop it
-    stop=float,  # the cost of meeting a red light
+    stop=float,  # the cost of its stopping
 )
 
 
-class Traffic(NamedTuple):
-    """How each kind of vehicle is expected to move."""
-
-    cav_speed: float
-    cav_accel: float
-    cav_headway: float
-    cav_margin: float
-    cav_start_up: float
-    human_speed: float
-    human_accel: float
-    human_headway: float
-    human_margin: float
-    human_start_up: float
-    human_weight: float
-    human_stop: float
-    shielded: float
-    length: float
-    warning: float
-    max_wait: float
-    human_behind_cav: float
-    cav_behind_human: float
-    cav_stop: float
-    cav_reserve: float
+def habits(scenario: Scenario) -> Records:
+    """A CAV's and a human's."""
+    cav, hdv, length = scenario.cav, scenario.hdv, scenario.vehicle.length
+    automated, human = table = np.zeros(2, HABITS)
+    automated.speed, human.speed = 0.95 * cav.max_speed, hdv.desired_speed
+    automated.accel, human.accel = min(2.0, cav.max_accel), min(2.0, 0.6 * hdv.max_accel)
+    automated.spacing, human.spacing = length + cav.standstill, length + hdv.standstill
+    automated.headway = cav.reaction_time + automated.spacing / (0.75 * cav.max_speed)
+    human.headway = hdv.headway + human.spacing / (0.55 * hdv.desired_speed)
+    automated.start_up, human.start_up = 0.2, 1.4
+    cannot_stop = min(hdv.desired_speed / (2 * hdv.firm_decel), scenario.signal.amber - 0.5)
+    automated.margin, human.margin = 0.6, -0.65 * cannot_stop
+    return table
 
 
 @jit
-def _time_to_line(distance: float, v: float, top: float, accel: float, final: float) -> float:
-    """Speeding up towards `top`, then slowing to `final` for a turn."""
-    top = max(top, v)
-    peak = min(math.sqrt(v**2 + 2 * accel * distance), top)
-    time = (peak - v) / accel + (distance - (peak**2 - v**2) / (2 * accel)) / max(peak, 0.1)
-    return time + max(peak - final, 0.0) ** 2 / (2 * 1.5 * max(peak, 0.1))
+def _time_to_line(distance: float, v: float, top: float, accel: float, turn_speed: float) -> float:
+    peak = max(min(math.sqrt(v**2 + 2 * accel * max(distance, 0.0)), top), v, 0.1)
+    time = (peak - v) / accel + (distance - (peak**2 - v**2) / (2 * accel)) / peak
+    return time + max(peak - turn_speed, 0.0) ** 2 / (2 * _TURN_DECEL * peak)
 
 
 @jit
-def _fill(call: Record, car: Record, path: Record, now: float, traffic: Traffic) -> None:
+def _fill(call: Record, car: Record, path: Record, habit: Record, now: float) -> None:
+    distance = path.line - car.p
+    call.movement, call.vehicles, call.deadline = path.movement, 1.0, math.inf
+    call.ready = now + _time_to_line(distance, car.v, habit.speed, habit.accel, path.turn_speed)
+    call.due = car.entry + path.line / habit.speed
+    call.headway = habit.headway + max(habit.spacing / path.turn_speed - 0.6, 0.0)
+    call.start_up, call.margin = habit.start_up, habit.margin
     if car.kind == HDV:
-        top, accel = traffic.human_speed, traffic.human_accel
-        call.headway, call.margin = traffic.human_headway, traffic.human_margin
-        call.start_up, call.weight = traffic.human_start_up, traffic.human_weight
-        call.margin *= min(path.turn_speed / top, 1.0)
-        call.stop = traffic.human_stop if car.v > 1 else 0.0
+        call.margin *= min(path.turn_speed / habit.speed, 1.0)
+        call.brakes, call.stop = call.ready - _HUMAN_WARNING, _HUMAN_STOP if car.v > 1 else 0.0
     else:
-        top, accel = traffic.cav_speed, traffic.cav_accel
-        call.headway, call.margin = traffic.cav_headway, traffic.cav_margin
-        call.start_up, call.weight = traffic.cav_start_up, 1.0
-        call.stop = traffic.cav_stop if car.v > 0.1 else 0.0
-    call.movement, call.due = path.movement, car.entry + path.line / top
-    call.ready = now + _time_to_line(path.line - car.p, car.v, top, accel, path.turn_speed)
-    call.deadline = math.inf
-    # A human brakes for red on the way in; a CAV only runs out of road to crawl along.
-    call.brakes = (
-        call.ready - traffic.warning
-        if car.kind == HDV
-        else now + (path.line - car.p) / traffic.cav_reserve
-    )
-    call.headway += max(traffic.length / path.turn_speed - 0.6, 0.0)
+        call.brakes, call.stop = now + distance / _CAV_RESERVE, _CAV_STOP if car.v > 0.1 else 0.0
 
 
 @jit
-def queues(
-    vehicles: Records, paths: Records, calls: Records, lengths: Ints, last_crossing: Floats,
-    green_until: Floats,
-    now: float, traffic: Traffic,
+def fill_queues(
+    lanes: Records, calls: Records, vehicles: Records, paths: Records, kinds: Records,
+    green_until: Floats, max_wait: float, now: float,
 ) -> None:  # fmt: skip
     """Fill `calls[lane]` with those whose plan or prediction does not yet take them across."""
-    behind_cav, after_human = np.zeros(len(lengths), np.bool_), np.zeros(len(lengths), np.bool_)
-    for lane in range(len(lengths)):
-        lengths[lane], last_crossing[lane] = 0, -math.inf
+    for lane in lanes:
+        lane.length, lane.last_crossing, lane.behind_cav = 0, -math.inf, False
     for car in vehicles:
         path = paths[car.path]
-        lane = path.lane
-        if car.crossing < math.inf and lengths[lane] == 0:
-            last_crossing[lane] = car.crossing
-        elif lengths[lane] == DEEPEST:
-            calls[lane, DEEPEST - 1].weight += 1.0
+        lane = lanes[path.lane]
+        if car.crossing < math.inf and lane.length == 0:
+            lane.last_crossing = car.crossing
+        elif lane.length == DEEPEST:
+            calls[path.lane, DEEPEST - 1].vehicles += 1
         else:
-            call = calls[lane, lengths[lane]]
-            _fill(call, car, path, now, traffic)
-            if lengths[lane] == 0:
-                call.deadline = max(call.due, green_until[call.movement]) + traffic.max_wait
-            if behind_cav[lane]:  # a gliding CAV keeps those behind it rolling
-                call.stop *= traffic.shielded
-            if car.kind != HDV and after_human[lane]:
-                call.headway += traffic.cav_behind_human
-            if car.kind == HDV and not after_human[lane]:
-                call.headway += traffic.human_behind_cav
-            behind_cav[lane] |= car.kind != HDV
-            lengths[lane] += 1
-        after_human[lane] = car.kind == HDV
+            call = calls[path.lane, lane.length]
+            _fill(call, car, path, kinds[int(car.kind == HDV)], now)
+            if lane.length == 0:
+                call.deadline = max(call.due, green_until[call.movement]) + max_wait
+            if lane.behind_cav:
+                call.stop *= _SHIELDED
+            lane.behind_cav |= car.kind != HDV
+            lane.length += 1

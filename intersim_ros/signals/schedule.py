@@ -8,11 +8,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
 from intersim_ros.model.jit import jit
 
-_OVERDUE = 20.0  # cost of each second past a deadline
+_BEAM = 6  # four times as many changed the results by less than their noise
+_PATIENCE = 25.0  # s of delay at which a further second counts double
+_HALT = 12.0  # s from starting to brake until the whole cost of a stop is due
+_OVERDUE = 20.0  # the cost of each second past a deadline
+_TYPICAL_WAIT = 3.0  # s that a lane is guessed to wait beyond the soonest possible green
 STAGE = record_type(
     phase=int,
     end=float,
@@ -24,136 +29,125 @@ STAGE = record_type(
 )
 
 
-class Costs(NamedTuple):
+class Search(NamedTuple):
+    lanes: Records
+    calls: Records  # by lane, then by place in the queue
+    serves: NDArray[np.bool_]  # by phase and movement
     clearance: float
     min_green: float
-    patience: float  # s of delay at which a further second counts double
-    halt: float  # s after that at which they are at rest
-    unseen: float  # cost of each second that the schedule takes, for those yet to come
-    horizon: float
-    lookahead: float
+    stages: Records  # by the number of vehicles served, then by place in the beam
+    served: Ints  # for each stage, how many in each lane
 
 
 @jit
-def _cost(call: Record, green_start: float, crossing: float, costs: Costs) -> float:
+def _cost(call: Record, green_start: float, crossing: float) -> float:
     delay = max(crossing - call.due, 0.0)
-    braked = min(max(green_start - call.brakes, 0.0) / costs.halt, 1.0)
-    overdue = _OVERDUE * max(green_start - call.deadline, 0.0)
-    waiting = call.weight * delay * (1 + delay / (2 * costs.patience))
-    return float(waiting + call.stop * braked**2 + overdue)
+    braked = min(max(green_start - call.brakes, 0.0) / _HALT, 1.0)
+    waiting = call.vehicles * delay * (1 + delay / (2 * _PATIENCE))
+    return float(waiting + call.stop * braked**2 + _OVERDUE * max(green_start - call.deadline, 0))
 
 
 @jit
-def _crossing(call: Record, green_start: float, previous: float, costs: Costs) -> float:
+def _crossing(call: Record, green_start: float, previous: float) -> float:
     return float(max(call.ready, green_start + call.start_up, previous + call.headway))
 
 
 @jit
-def _rest(
-    calls: Records,
-    lengths: Ints,
-    served: Ints,
-    serves: Records,
-    phase: int,
-    end: float,
-    costs: Costs,
-) -> float:
-    """The cost of those unserved, were each lane given the soonest green that it could get."""
-    total = 0.0
-    for lane in range(len(lengths)):
-        previous, start = -math.inf, end + costs.clearance + costs.lookahead
-        if served[lane] < lengths[lane] and serves[phase, calls[lane, served[lane]].movement]:
-            start += costs.clearance + costs.min_green
-        for k in range(served[lane], lengths[lane]):
-            previous = _crossing(calls[lane, k], start, previous, costs)
-            total += _cost(calls[lane, k], start, previous, costs)
+def _cost_to_go(search: Search, served: Ints, phase: int, end: float) -> float:
+    """A guess for those unserved, as if each lane had the next green to itself."""
+    total, calls = 0.0, search.calls
+    for lane in range(len(served)):
+        length, start = search.lanes[lane].length, end + search.clearance + _TYPICAL_WAIT
+        if served[lane] < length and search.serves[phase, calls[lane, served[lane]].movement]:
+            start += search.clearance + search.min_green  # another phase must come between
+        previous = -math.inf
+        for k in range(served[lane], length):
+            previous = _crossing(calls[lane, k], start, previous)
+            total += _cost(calls[lane, k], start, previous)
     return total
 
 
 @jit
-def _place(stages: Records, estimate: float, key: int) -> int:
-    """Where a schedule goes among its peers: over its twin or the worst; -1 if it is no better."""
-    worst = 0
-    for k in range(len(stages)):
-        if stages[k].key == key and stages[k].estimate < math.inf:
-            worst = k
+def _offer(
+    search: Search, parent: Record, served: Ints, phase: int, end: float, cost: float
+) -> None:
+    """Keep a schedule if it beats its twin or, having none, the worst of its peers."""
+    estimate, key, count = cost + _cost_to_go(search, served, phase, end), phase, 0
+    for each in served:
+        key, count = (key * 31 + each) % 1_000_000_007, count + each
+    peers, place = search.stages[count], 0
+    for k in range(_BEAM):
+        if peers[k].key == key and peers[k].estimate < math.inf:
+            place = k
             break
-        if stages[k].estimate > stages[worst].estimate:
-            worst = k
-    return worst if estimate < stages[worst].estimate else -1
+        if peers[k].estimate > peers[place].estimate:
+            place = k
+    stage = peers[place]
+    if estimate < stage.estimate:
+        stage.phase, stage.end, stage.key = phase, end, key
+        stage.cost, stage.estimate = cost, estimate
+        stage.first_phase = phase if parent.first_phase < 0 else parent.first_phase
+        stage.first_end = end if parent.first_phase < 0 else parent.first_end
+        for lane in range(len(served)):
+            search.served[count, place, lane] = served[lane]
 
 
 @jit
 def _grow(
-    stages: Records, served_by: Ints, parent: Record, before: Ints, phase: int, start: float,
-    least_end: float, latest_end: float, previous: Floats, calls: Records, lengths: Ints, serves: Records, now: float,
-    costs: Costs,
-) -> None:  # fmt: skip
-    """Add every useful way to end one more green."""
-    served, cost, end, count = before.copy(), parent.cost, least_end, before.sum()
-    fresh = False
-    while end <= latest_end:
-        lane, crossing, needs = -1, math.inf, math.inf
-        for other in range(len(lengths)):
-            if served[other] < lengths[other]:
-                call = calls[other, served[other]]
-                t = _crossing(call, start, previous[other], costs)
-                if serves[phase, call.movement] and t + call.margin < needs:
-                    lane, crossing, needs = other, t, t + call.margin
-        if fresh and needs > end:
-            estimate = cost + _rest(calls, lengths, served, serves, phase, end, costs)
-            estimate += costs.unseen * max(end - now - costs.horizon, 0.0) ** 2
-            key = phase
-            for each in served:
-                key = (key * 31 + each) % 1_000_000_007
-            k = _place(stages[count], estimate, key)
-            if k >= 0:
-                stage = stages[count, k]
-                stage.phase, stage.end, stage.cost = phase, end, cost
-                stage.estimate, stage.key = estimate, key
-                first = parent.first_phase < 0
-                stage.first_phase = phase if first else parent.first_phase
-                stage.first_end = end if first else parent.first_end
-                for other in range(len(served)):
-                    served_by[count, k, other] = served[other]
-        if lane < 0:
+    search: Search, count: int, place: int, phase: int, start: float, end: float, latest: float
+) -> None:
+    """Offer every useful way to end one more green, from `end` up to `latest`."""
+    parent, served = search.stages[count, place], search.served[count, place].copy()
+    previous, cost, useful = np.full(len(served), -math.inf), parent.cost, False
+    for lane in range(len(served) if phase == parent.phase else 0):
+        previous[lane] = search.lanes[lane].last_crossing
+    while end <= latest:
+        first, crossing, needs = -1, math.inf, math.inf
+        for lane in range(len(served)):
+            if served[lane] < search.lanes[lane].length:
+                call = search.calls[lane, served[lane]]
+                t = _crossing(call, start, previous[lane])
+                if search.serves[phase, call.movement] and t + call.margin < needs:
+                    first, crossing, needs = lane, t, t + call.margin
+        if useful and needs > end:
+            _offer(search, parent, served, phase, end, cost)
+        if first < 0:
             return
-        cost += _cost(calls[lane, served[lane]], start, crossing, costs)
-        previous[lane], end, fresh = crossing, max(end, needs), True
-        served[lane] += 1
-        count += 1
+        cost += _cost(search.calls[first, served[first]], start, crossing)
+        previous[first], end, useful = crossing, max(end, needs), True
+        served[first] += 1
 
 
 @jit
 def first_step(
-    stages: Records, calls: Records, lengths: Ints, last_crossing: Floats, serves: Records,
-    latest_ends: Floats, phase: int, start: float, end: float, now: float, costs: Costs,
+    lanes: Records, calls: Records, serves: NDArray[np.bool_], clearance: float, min_green: float,
+    open_green: tuple[int, float, float], next_start: float, latest_ends: Floats,
 ) -> tuple[int, float]:  # fmt: skip
-    """The phase and end of the next green; the last one's phase if it is to be extended."""
-    total, lanes, beam = lengths.sum(), len(lengths), stages.shape[1]
-    served_by = np.zeros((total + 1, beam, lanes), np.int64)
-    for count in range(total + 1):
-        for k in range(beam):
-            stages[count, k].estimate = math.inf
-    root = stages[0, 0]
-    root.phase, root.end, root.cost, root.estimate, root.first_phase = phase, end, 0.0, 0.0, -1
-    if phase >= 0:
-        _grow(stages, served_by, root, served_by[0, 0], phase, start, end, latest_ends[phase], last_crossing.copy(),
-              calls, lengths, serves, now, costs)  # fmt: skip
+    """The phase and end of the best first step; phase -1 if there is none.
+
+    `open_green` is the phase, start and least new end of a green that may be extended.
+    """
+    total = 0
+    for lane in lanes:
+        total += lane.length
+    stages = np.empty((total + 1, _BEAM), STAGE)
+    for stage in stages.flat:
+        stage.estimate, stage.first_phase = math.inf, -1
+    served = np.zeros((total + 1, _BEAM, len(lanes)), np.int64)
+    search, root = Search(lanes, calls, serves, clearance, min_green, stages, served), stages[0, 0]
+    root.phase, root.cost, root.estimate = open_green[0], 0.0, 0.0
     for count in range(total):
-        for k in range(beam):
-            parent = stages[count, k]
-            if parent.estimate == math.inf:
-                continue
-            begins = max(parent.end + costs.clearance, now)
-            for other in range(len(serves)):
-                if other != parent.phase:
-                    latest = latest_ends[other] if count == 0 else math.inf
-                    _grow(stages, served_by, parent, served_by[count, k], other, begins,
-                          begins + costs.min_green, latest, np.full(lanes, -math.inf), calls, lengths,
-                          serves, now, costs)  # fmt: skip
+        for place in range(_BEAM):
+            parent = stages[count, place]
+            for phase in range(len(serves) if parent.estimate < math.inf else 0):
+                start = parent.end + clearance if count else next_start
+                latest = math.inf if count else latest_ends[phase]
+                if phase != parent.phase:
+                    _grow(search, count, place, phase, start, start + min_green, latest)
+                elif count == 0:
+                    _grow(search, count, place, phase, open_green[1], open_green[2], latest)
     best = stages[total, 0]
-    for k in range(beam):
-        if stages[total, k].estimate < best.estimate:
-            best = stages[total, k]
-    return (best.first_phase, best.first_end) if total and best.estimate < math.inf else (-1, end)
+    for stage in stages[total]:
+        if stage.estimate < best.estimate:
+            best = stage
+    return best.first_phase, best.first_end

@@ -208,7 +208,7 @@ def due(
                 i,
                 standing,
                 car.mode,
-                np.int64(-1),
+                car.plan_tick,
                 math.inf,
                 vehicles,
                 notes,

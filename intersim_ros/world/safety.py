@@ -46,7 +46,7 @@ def follow_and_obey(
     room = note.stop_by - car.p - 1.0
     if distance >= 0:
         if not can_stop(car, path, limits):
-            return max(speed, car.v)
+            return float(max(speed, car.v))
         arrival = now + 2 * distance / (car.v + min(max(car.v, 2.0), path.turn_speed))
         if not green.start <= now <= arrival <= green.end - 0.5:
             room = min(room, distance - 1.0)
