@@ -46,7 +46,7 @@ class Diagnostics:
             level = {"ready": OK, "starting": WARN}.get(state, ERROR)
             report.status.append(self._status(name, level, state, values))
         for vehicle in session.vehicles:
-            level = OK if vehicle.state == "tracked" else WARN
+            level = OK if vehicle.state in ("tracked", "finished") else WARN
             report.status.append(self._status(vehicle.name, level, vehicle.state, {}))
         for topic, (when, why) in self._last_refusal.items():
             level = WARN if self.process.age < when + WARN_FOR else OK

@@ -28,6 +28,7 @@ from intersim_ros.world.stepper import World
 READ_PER_TICK = 50  # the latest odometry messages; the rest are dropped unread
 HORIZON, SPACING = 8.0, 0.2  # s of trajectory, and between its points
 REPUBLISH = 1.0  # s, so that the horizon moves on
+STOPPING = 3.0  # m/s², after the end of the route
 
 
 class RealVehicle:
@@ -61,6 +62,8 @@ class RealVehicle:
 
     def measure(self, world: World, now: float) -> None:
         """Tell the world where the vehicle is at `now`, the time that it is about to step to."""
+        if self.state == "finished":
+            return
         if len(self._inbox) > READ_PER_TICK and self.state == "tracked":
             self.refuse(self.topic, f"only the last {READ_PER_TICK} messages of a tick are read")
         wall = time.time()
@@ -72,10 +75,9 @@ class RealVehicle:
         self._inbox.clear()
         # On both clocks, as neither a pause nor a fast run says anything about the vehicle.
         if self.state == "tracked" and min(now - self._seen, wall - self._seen_wall) > FRESH:
-            self.state = "silent"
+            self.state, self._pieces = "silent", None
             world.lose(self.name)
-            if world.real_ids.get(self.name) in world.state.vehicles["id"]:
-                print(f"intersim: {self.name} fell silent, and is an obstacle", file=sys.stderr)
+            print(f"intersim: {self.name} fell silent, and is an obstacle", file=sys.stderr)
 
     def is_new_plan(self, world: World, plan: Trajectory) -> bool:
         """A fallback is no plan: it relies on the safety filter, which cannot brake this one."""
@@ -86,15 +88,23 @@ class RealVehicle:
         if _in_force(world, plan):  # so the world has checked it
             self._pieces, self._published = plan.pieces, -math.inf
 
-    def publish_trajectory(self, now: float) -> None:
-        if self._pieces is None or now < self._published + REPUBLISH:
-            return
-        self._published = now
+    def guide(self, world: World) -> None:
+        """Send the plan, after a step. Past its route's end there is no road, so it must stop."""
+        now, vehicle = world.state.time, world.real_ids.get(self.name)
+        if self.state != "finished" and vehicle not in (None, *world.state.vehicles["id"]):
+            self.state = "finished"
+            if self._pieces is not None:
+                self._pieces, self._published = _stopping(self._pieces, now), -math.inf
+        if self._pieces is not None and now >= self._published + REPUBLISH:
+            self._published = now
+            self._publish_trajectory(self._pieces, now)
+
+    def _publish_trajectory(self, pieces: Floats, now: float) -> None:
         message = MultiDOFJointTrajectory(joint_names=[self.name])
         message.header.frame_id = FRAME
         message.header.stamp = convert.stamp(now + self._clock_offset)
         for ahead in np.arange(0, HORIZON + SPACING / 2, SPACING).tolist():
-            message.points.append(self._point(ahead, *state_at(self._pieces, now + ahead)))
+            message.points.append(self._point(ahead, *state_at(pieces, now + ahead)))
         self._trajectories.publish(message)
 
     def _take(self, message: Any, world: World, now: float, wall: float) -> None:
@@ -136,6 +146,12 @@ class RealVehicle:
         path = self._path
         turned = path.curvature * (min(max(p, path.arc_start), path.arc_end) - path.arc_start)
         return self.frame.from_road(Pose(*map(float, (*point(path, p), path.heading + turned))))
+
+
+def _stopping(pieces: Floats, now: float) -> Floats:
+    p, v, _ = state_at(pieces, now)
+    taken = max(v, 0) / STOPPING
+    return np.array([[now, p, v, -STOPPING, 0], [now + taken, p + v * taken / 2, 0, 0, 0]])
 
 
 def _in_force(world: World, plan: Trajectory) -> bool:

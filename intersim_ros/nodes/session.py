@@ -129,11 +129,11 @@ class Session:
         self.pace.end_tick(answered=not answers.awaited)
         for answer in answers.take():
             self._accept(answer)
-        now = world.state.time + self.scenario.step
         for vehicle in self.vehicles:
-            vehicle.measure(world, now)
-            vehicle.publish_trajectory(now)
+            vehicle.measure(world, world.state.time + self.scenario.step)
         world.step()
+        for vehicle in self.vehicles:
+            vehicle.guide(world)
 
     def _accept(self, answer: Commands | Trajectory | PhasePlan) -> None:
         world, refuse = self.world, self.diagnostics.refuse

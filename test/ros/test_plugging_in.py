@@ -31,8 +31,6 @@ def test_the_example_planner_drives_its_share_of_the_cavs(rig):
     asked = set()
     rig.listen(msg.PlanRequest, "external/request", lambda request: asked.add(request.vehicle))
     rig.start(EXAMPLES / "own_planner.py")
-    # The test listens on that topic too, so the world cannot tell whether the planner is up.
-    rig.until(lambda: rig.node.count_subscribers("/intersim/external/request") == 2)
     run = rig.run(EXAMPLES / "own_planner.yaml")
     rig.finish(run)
     run.assert_passed()
@@ -87,6 +85,7 @@ def test_the_example_vehicle_turns_left_on_green_close_to_its_lane_and_plan(rig)
             goal = [np.interp(now, times, [getattr(g, axis) for g in goals]) for axis in "xy"]
             errors.append(math.dist(goal, (at.x, at.y)))
     assert len(errors) > 100 and max(errors) < 1
+    assert plans[-1].points[-1].velocities[0].linear.x == 0  # it is stopped beyond the road
 
 
 def test_bad_trajectories_are_refused_with_a_diagnostic(rig):
