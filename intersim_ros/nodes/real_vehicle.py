@@ -28,6 +28,7 @@ from intersim_ros.world.stepper import World
 READ_PER_TICK = 50  # the latest odometry messages; the rest are dropped unread
 HORIZON, SPACING = 8.0, 0.2  # s of trajectory, and between its points
 REPUBLISH = 1.0  # s, so that the horizon moves on
+MISPLACED = 0.5  # m driven since the last reading; the world replans at such an error
 STOPPING = 3.0  # m/s², after the end of the route
 
 
@@ -53,12 +54,19 @@ class RealVehicle:
         self.state = "not found"
         self._stamp = self._seen = self._seen_wall = self._published = -math.inf
         self._clock_offset = 0.0  # from simulated time to the clock of the vehicle's stamps
+        self._speed = 0.0
+        self._misplaced: deque[int] = deque(maxlen=100)  # ticks that lacked a reading
         self._pieces: Floats | None = None
         self._publish_route()
         state_at(np.zeros((1, 5)), 0.0)  # compiles it before the run
 
     def discovered(self) -> bool:
         return bool(self.node.count_publishers(self.node.resolve_topic_name(self.topic)))
+
+    def skip_backlog(self) -> None:
+        """What came while the world waited is no fault of the vehicle's."""
+        while len(self._inbox) > 1:
+            self._inbox.popleft()
 
     def measure(self, world: World, now: float) -> None:
         """Tell the world where the vehicle is at `now`, the time that it is about to step to."""
@@ -73,6 +81,8 @@ class RealVehicle:
             except odometry.Unusable as why:
                 self.refuse(self.topic, str(why))
         self._inbox.clear()
+        if self.state == "tracked" and (now - self._seen) * self._speed > MISPLACED:
+            self._misplaced.append(world.state.tick + 1)
         # On both clocks, as neither a pause nor a fast run says anything about the vehicle.
         if self.state == "tracked" and min(now - self._seen, wall - self._seen_wall) > FRESH:
             self.state, self._pieces = "silent", None
@@ -85,7 +95,8 @@ class RealVehicle:
         return ours and plan.mode != FALLBACK and not _in_force(world, plan)
 
     def follow(self, world: World, plan: Trajectory) -> None:
-        if _in_force(world, plan):  # so the world has checked it
+        """One in force has been checked. One from an old position would pull the vehicle back."""
+        if _in_force(world, plan) and plan.tick not in self._misplaced:
             self._pieces, self._published = plan.pieces, -math.inf
 
     def guide(self, world: World) -> None:
@@ -113,6 +124,7 @@ class RealVehicle:
         if why := world.measure(self.name, *bumper, reading.speed):
             raise odometry.Unusable(why)
         self.state, self._stamp, self._seen, self._seen_wall = "tracked", reading.stamp, now, wall
+        self._speed = reading.speed
         self._clock_offset = wall - now if reading.stamp > WALL_CLOCK else 0.0
 
     def _publish_route(self) -> None:

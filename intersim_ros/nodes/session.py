@@ -100,7 +100,7 @@ class Session:
                 interval = min(2 * interval, longest)
                 repeat = time.monotonic() + interval
         if self.speed:
-            self.pace.restart()
+            self._restart_clock(due_now=False)
             self._wait_for_the_clock()
 
     def _wait_for_the_clock(self) -> None:
@@ -121,8 +121,13 @@ class Session:
                 if self.process.age > shown:
                     shown = self.process.age
                     self.exchange.show_state()
-            self.pace.restart(due_now=True)
+            self._restart_clock(due_now=True)
         self.controls.steps = max(self.controls.steps - 1, 0)
+
+    def _restart_clock(self, due_now: bool) -> None:
+        self.pace.restart(due_now)
+        for vehicle in self.vehicles:
+            vehicle.skip_backlog()
 
     def _step(self) -> None:
         world, answers = self.world, self.exchange.answers
