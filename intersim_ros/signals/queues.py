@@ -10,8 +10,8 @@ from intersim_ros.model.messages import HDV
 from intersim_ros.model.scenario import Scenario
 
 DEEPEST = 16  # vehicles looked at in each lane; the last stands in for any behind it
-_HUMAN_STOP, _CAV_STOP = 25.0, 8.0  # s of delay that a stop is worth
-_SHIELDED = 0.3  # the share of that left behind a CAV, whose glide keeps the lane rolling
+_HUMAN_STOP, _CAV_STOP = 50.0, 8.0  # s of delay that a stop is worth
+_SHIELDED = 0.15  # the share of that left behind a CAV, whose glide keeps the lane rolling
 _HUMAN_WARNING = 9.0  # s from the line at which a human starts to brake for red
 _CAV_RESERVE = 2.0  # m/s; at this speed a CAV uses up the road that it has left
 _TURN_DECEL = 1.5  # m/s²
