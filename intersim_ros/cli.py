@@ -1,6 +1,8 @@
 """The `intersim` command. Each subcommand imports what it needs, so that all start quickly."""
 
+import atexit
 import contextlib
+import gc
 import itertools
 import os
 import sys
@@ -20,6 +22,9 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # Importing Numba makes so many objects that collecting them takes a quarter of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     commands = {each.__name__[1:]: each for each in (_run, _sim, _audit, _report, _sweep, _counts)}
     with contextlib.suppress(AttributeError):  # a name that the terminal cannot show is no fault
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.messages import START, P, V
 from intersim_ros.model.trajectory import hermite, piece_state, set_piece
 
@@ -16,17 +16,17 @@ class State(NamedTuple):
     v: float
 
 
-@jit
+@jitable
 def none() -> Floats:
     return np.empty((0, 5))
 
 
-@jit
+@jitable
 def final_state(pieces: Floats) -> State:
     return State(pieces[-1, START], pieces[-1, P], pieces[-1, V])
 
 
-@jit
+@jitable
 def chain(start: State, arcs: tuple[tuple[float, float, float], ...]) -> Floats:
     """Arcs of (duration, first u, jerk) end to end, then a constant speed."""
     pieces, count = np.empty((len(arcs) + 1, 5)), 0
@@ -41,14 +41,14 @@ def chain(start: State, arcs: tuple[tuple[float, float, float], ...]) -> Floats:
     return pieces[: count + 1]
 
 
-@jit
+@jitable
 def cubic_between(start: State, distance: float, duration: float, final_speed: float) -> Floats:
     """The least ∫u²/2 that covers distance in duration and ends at final_speed."""
     u, jerk = hermite(distance, duration, start.v, final_speed)
     return chain(start, ((duration, u, jerk),))
 
 
-@jit
+@jitable
 def join(head: Floats, tail: Floats) -> Floats:
     """Head up to its last row, where tail takes over; none if tail is none."""
     if len(tail) == 0:

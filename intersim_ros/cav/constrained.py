@@ -7,18 +7,18 @@ from intersim_ros.cav.exit_leg import exit_leg
 from intersim_ros.cav.task import Task, admissible
 from intersim_ros.cav.unconstrained import unconstrained
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import Limits, least_time
 from intersim_ros.model.trajectory import within_limits
 
 
-@jit
+@jitable
 def _hold_ramp_cruise(start: State, u: float, hold: float, ramp: float, duration: float) -> Floats:
     jerk = -u / ramp if ramp > 0 else 0.0
     return chain(start, ((hold, u, 0.0), (ramp, u, jerk), (duration - hold - ramp, 0.0, 0.0)))
 
 
-@jit
+@jitable
 def constrained(start: State, distance: float, duration: float, limits: Limits) -> Floats:
     """The least ∫u²/2 over distance in duration, final speed free (Meng and Cassandras)."""
     u_max, gain = limits.max_accel, limits.max_speed - start.v
@@ -38,7 +38,7 @@ def constrained(start: State, distance: float, duration: float, limits: Limits) 
     return _hold_ramp_cruise(start, u_max, gain / u_max - ramp / 2, ramp, duration)
 
 
-@jit
+@jitable
 def least_crossing_time(task: Task, start: State) -> Floats:
     """The first admissible crossing from T_min on, in steps of Δt, that has an exit leg."""
     distance = task.path.line - start.p

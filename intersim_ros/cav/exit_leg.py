@@ -6,11 +6,11 @@ from intersim_ros.cav.arcs import State, final_state, join, none
 from intersim_ros.cav.task import Task, for_green, keeps_distance
 from intersim_ros.cav.unconstrained import feasible_durations, least_exit_time, unconstrained
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import Limits
 
 
-@jit
+@jitable
 def best_duration(v: float, distance: float, limits: Limits, weight: float) -> tuple[float, float]:
     """The duration with the least time + weight·∫u²/2 on a free road, and that cost."""
     low = feasible_durations(v, distance, limits)[0]
@@ -25,7 +25,7 @@ def best_duration(v: float, distance: float, limits: Limits, weight: float) -> t
     return low, low + weight * 1.5 * (distance - v * low) ** 2 / low**3
 
 
-@jit
+@jitable
 def _leg(task: Task, start: State, end: float, max_speed: float, weight: float) -> Floats:
     _, max_accel, max_decel, reaction_time, step = task.limits
     limits = Limits(max(max_speed, start.v), max_accel, max_decel, reaction_time, step)
@@ -38,7 +38,7 @@ def _leg(task: Task, start: State, end: float, max_speed: float, weight: float) 
     return least_exit_time(task, start, end, limits, not_before)
 
 
-@jit
+@jitable
 def exit_leg(task: Task, start: State, weight: float) -> Floats:
     """Round the arc at no more than its speed, then Algorithm 1. `weight` is s per unit energy."""
     path, max_speed = task.path, task.limits.max_speed

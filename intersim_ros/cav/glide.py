@@ -12,7 +12,7 @@ from intersim_ros.cav.standby import STOP_SHORT, back_of_queue, standby
 from intersim_ros.cav.task import Task, admissible, keeps_distance
 from intersim_ros.cav.turn import first_duration, least_duration
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.messages import JERK, START, U
 from intersim_ros.model.trajectory import energy, speed_range, within_limits
 
@@ -26,7 +26,7 @@ _FIRM = 2.5  # m/s²
 _CREEP = 0.3  # m/s; rather than go slower, it stops
 
 
-@jit
+@jitable
 def via_cruise(start: State, distance: float, duration: float, cruise: float, v1: float) -> Floats:
     """The least ∫u²/2 when the speed meets a bound: ease onto it, cruise, and ease off it."""
     before, after = cruise - start.v, cruise - v1
@@ -45,7 +45,7 @@ def via_cruise(start: State, distance: float, duration: float, cruise: float, v1
     )
 
 
-@jit
+@jitable
 def rides_a_bound(pieces: Floats) -> bool:
     for k in range(len(pieces) - 1):  # noqa: SIM110 (Numba has no any())
         if pieces[k, U] == 0 and pieces[k, JERK] == 0:
@@ -53,7 +53,7 @@ def rides_a_bound(pieces: Floats) -> bool:
     return False
 
 
-@jit
+@jitable
 def _approach(task: Task, start: State, duration: float, speed: float) -> Floats:
     distance = task.path.line - start.p
     pieces = cubic_between(start, distance, duration, speed)
@@ -67,7 +67,7 @@ def _approach(task: Task, start: State, duration: float, speed: float) -> Floats
     )
 
 
-@jit
+@jitable
 def glide(task: Task, start: State) -> Floats:
     """The cheapest admissible pair of crossing time and crossing speed."""
     path, limits, spacing = task.path, task.limits, 2 * task.search_step
@@ -100,7 +100,7 @@ def glide(task: Task, start: State) -> Floats:
     return best
 
 
-@jit
+@jitable
 def hang_back(task: Task, start: State) -> Floats:
     """A standby that cruises, slows to a crawl with a run-up to spare, and only then stops."""
     place = min(task.path.line - STOP_SHORT, back_of_queue(task))

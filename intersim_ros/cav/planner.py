@@ -21,7 +21,7 @@ from intersim_ros.cav.task import Task, Way, earliest_crossing, for_green, make_
 from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import Limits, cav_limits
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
@@ -81,7 +81,7 @@ def _paper_plan(
     return _stand_by(task, now, pieces, greens)
 
 
-@jit
+@jitable
 def _cross(task: Task, start: State) -> tuple[int, Floats]:
     if task.path.turn_speed < task.limits.max_speed:
         return UNCONSTRAINED, slow_for_turn(task, start)
@@ -111,7 +111,7 @@ def _glide_plan(
     return _stand_by(task, now, hang_back(for_green(task, -math.inf, now.t), now), greens)
 
 
-@jit
+@jitable
 def _stand_by(task: Task, now: State, pieces: Floats, greens: Floats) -> Plan:
     if len(pieces) == 0:  # too close to stop: the safety filter takes it through
         return FALLBACK, coasting(now.t, now.p, now.v), now.t + RETRY / 4
@@ -122,7 +122,7 @@ def _stand_by(task: Task, now: State, pieces: Floats, greens: Floats) -> Plan:
     return STANDBY, pieces, replan_at
 
 
-@jit
+@jitable
 def _leave(task: Task, now: State, weight: float) -> Plan:
     start = _set_off(task, now)
     pieces = exit_leg(task, start, weight) if start.t < math.inf else none()
@@ -132,7 +132,7 @@ def _leave(task: Task, now: State, weight: float) -> Plan:
     return STANDBY, standby(task, now, task.path.end), now.t + RETRY
 
 
-@jit
+@jitable
 def _queue(task: Task, now: State, place: float) -> Floats:
     """Standby; from rest, only once the vehicle ahead has moved up."""
     opens = way_opens(task, now) if now.v == 0 else now.t
@@ -141,12 +141,12 @@ def _queue(task: Task, now: State, place: float) -> Floats:
     return _after_waiting(now, standby(task, State(opens, now.p, now.v), place))
 
 
-@jit
+@jitable
 def _set_off(task: Task, now: State) -> State:
     return State(departure_time(task, now), now.p, now.v) if now.v == 0 else now
 
 
-@jit
+@jitable
 def _after_waiting(now: State, pieces: Floats) -> Floats:
     if len(pieces) == 0 or pieces[0, START] <= now.t:
         return pieces

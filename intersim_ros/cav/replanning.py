@@ -6,7 +6,7 @@ from intersim_ros.cav.arcs import State, final_state
 from intersim_ros.cav.task import AFTER_GREEN_STARTS, Task, admissible, earliest_crossing, for_green
 from intersim_ros.cav.unconstrained import crossing_interval, feasible_durations, unconstrained
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START
 from intersim_ros.model.trajectory import piece_state, stands_still, state_at, time_at
 
@@ -17,13 +17,13 @@ _WORTH_GAINING = 2.0  # s
 _IDLE, _NEAR_LINE = 5.0, 10.0  # s that it may stand with the road clear, unless within so many m
 
 
-@jit
+@jitable
 def _along(pieces: Floats, t: float) -> State:
     p, v, _ = state_at(pieces, t)
     return State(t, p, max(v, 0.0))
 
 
-@jit
+@jitable
 def green_comes_in_reach(task: Task, pieces: Floats) -> float:
     """The first event, equation (16): a standby's crossing interval comes to meet a green."""
     sets_off = 1 if len(pieces) > 1 and stands_still(pieces, 0) else 0
@@ -39,7 +39,7 @@ def green_comes_in_reach(task: Task, pieces: Floats) -> float:
     return math.inf
 
 
-@jit
+@jitable
 def light_stops_binding(task: Task, pieces: Floats) -> float:
     """The second event: t_c1 reaches the start of green, so a faster exit may be found."""
     t, crossing = pieces[0, START], time_at(pieces, task.path.line)
@@ -50,7 +50,7 @@ def light_stops_binding(task: Task, pieces: Floats) -> float:
     return float(t)
 
 
-@jit
+@jitable
 def zone_clears(task: Task, pieces: Floats) -> float:
     """Likewise for a conflict zone: when the last one that could have slowed this plan clears."""
     ahead, clear = task.ahead, -math.inf
@@ -60,7 +60,7 @@ def zone_clears(task: Task, pieces: Floats) -> float:
     return float(clear) if clear > max(pieces[0, START], task.green_start - 1) else math.inf
 
 
-@jit
+@jitable
 def leader_stops_binding(task: Task, pieces: Floats) -> float:
     """Likewise for a leader: when a cubic that exits clearly sooner becomes admissible."""
     t, exit_time, path = pieces[0, START] + RETRY, pieces[-1, START], task.path
@@ -83,7 +83,7 @@ def leader_stops_binding(task: Task, pieces: Floats) -> float:
     return math.inf
 
 
-@jit
+@jitable
 def next_event(task: Task, pieces: Floats) -> float:
     """When a plan that crosses is next worth improving."""
     light = light_stops_binding(task, pieces) if task.green_start > -math.inf else math.inf
@@ -92,7 +92,7 @@ def next_event(task: Task, pieces: Floats) -> float:
     return min(leader_stops_binding(task, pieces), zone_clears(task, pieces))
 
 
-@jit
+@jitable
 def way_opens(task: Task, start: State) -> float:
     """When those ahead have pulled away from a CAV at rest; inf if they never do."""
     ahead, t = task.ahead, start.t
@@ -110,7 +110,7 @@ def way_opens(task: Task, start: State) -> float:
     return float(t)
 
 
-@jit
+@jitable
 def departure_time(task: Task, start: State) -> float:
     """From rest any green is in reach of some crawl; wait for the light and the leader instead.
     inf where it should move up the queue rather than wait."""

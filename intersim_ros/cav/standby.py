@@ -5,7 +5,7 @@ import math
 from intersim_ros.cav.arcs import State, chain, cubic_between, final_state, none
 from intersim_ros.cav.task import BUFFER, Task, keeps_distance
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import Limits
 from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, P, V
 from intersim_ros.model.trajectory import within_limits
@@ -16,7 +16,7 @@ _WORTH_MOVING = 4.0  # m
 _MOVE_UP_ACCEL = 0.5  # m/s²
 
 
-@jit
+@jitable
 def latest_stop_time(v: float, distance: float, decel: float) -> float:
     """Theorem 1, corrected. nan if the vehicle cannot stop in the distance."""
     if 2 * v**2 <= 3 * distance * decel:
@@ -26,12 +26,12 @@ def latest_stop_time(v: float, distance: float, decel: float) -> float:
     return math.nan
 
 
-@jit
+@jitable
 def brake(start: State, decel: float) -> Floats:
     return chain(start, ((start.v / decel, -decel, 0.0),))
 
 
-@jit
+@jitable
 def stop_within(start: State, distance: float, limits: Limits) -> Floats:
     duration = latest_stop_time(start.v, distance, limits.max_decel)
     if duration > (6 * distance / _LEAST_JERK) ** (1 / 3):
@@ -42,7 +42,7 @@ def stop_within(start: State, distance: float, limits: Limits) -> Floats:
     return cubic_between(start, distance, duration, 0.0)
 
 
-@jit
+@jitable
 def back_of_queue(task: Task) -> float:
     """The place behind the nearest leader that comes to rest for good."""
     ahead, place = task.ahead, math.inf
@@ -53,7 +53,7 @@ def back_of_queue(task: Task) -> float:
     return place
 
 
-@jit
+@jitable
 def standby(task: Task, start: State, place: float) -> Floats:
     """Stop at `place`, or as little before it as the rear-end constraint allows."""
     limits, top = task.limits, task.path.turn_speed

@@ -7,7 +7,7 @@ import numpy as np
 
 from intersim_ros.cav.arcs import State
 from intersim_ros.model.arrays import Floats, Ints
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import LINE_MARGIN, Limits, latest_crossing
 from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START, P
 from intersim_ros.model.rear_end import least_braking_margin, least_margin, stop_point
@@ -39,7 +39,7 @@ class Task(NamedTuple):
     green_end: float  # whoever crosses a conflicting line before this has priority
 
 
-@jit
+@jitable
 def make_task(path: Way, limits: Limits, search_step: float, ahead: Floats, now: State) -> Task:
     here, soon = coasting(now.t, now.p, now.v), now.t + 1e-6
     buffer, braking_buffer = BUFFER, BUFFER
@@ -53,13 +53,13 @@ def make_task(path: Way, limits: Limits, search_step: float, ahead: Floats, now:
     return Task(path, limits, search_step, ahead, buffer, braking_buffer, hint, -math.inf, math.inf)
 
 
-@jit
+@jitable
 def for_green(task: Task, start: float, end: float) -> Task:
     path, limits, search_step, ahead, buffer, braking_buffer, hint, _, _ = task
     return Task(path, limits, search_step, ahead, buffer, braking_buffer, hint, start, end)
 
 
-@jit
+@jitable
 def keeps_distance(task: Task, pieces: Floats, until: float) -> bool:
     """Constraint (2) up to a given time, against leaders and conflict zones alike."""
     ahead, first = task.ahead, task.last_blocked[0]
@@ -77,7 +77,7 @@ def keeps_distance(task: Task, pieces: Floats, until: float) -> bool:
     return True
 
 
-@jit
+@jitable
 def earliest_crossing(task: Task) -> float:
     """No crossing comes before the green starts, or before the vehicle ahead is over the line."""
     ahead, t = task.ahead, task.green_start
@@ -89,7 +89,7 @@ def earliest_crossing(task: Task) -> float:
     return float(t)
 
 
-@jit
+@jitable
 def crosses_in_green(task: Task, pieces: Floats) -> bool:
     """Constraint (5)."""
     now, line = pieces[0, START], task.path.line
@@ -99,7 +99,7 @@ def crosses_in_green(task: Task, pieces: Floats) -> bool:
     return bool(deadline > now and state_at(pieces, deadline)[0] >= line)
 
 
-@jit
+@jitable
 def sure_of_green(task: Task, pieces: Floats) -> bool:
     """Once too close to stop, it crosses in green even if its leader brakes hard."""
     path, limits, ahead = task.path, task.limits, task.ahead
@@ -122,7 +122,7 @@ def sure_of_green(task: Task, pieces: Floats) -> bool:
     return latest <= task.green_end - BEFORE_GREEN_ENDS
 
 
-@jit
+@jitable
 def admissible(task: Task, pieces: Floats) -> bool:
     """A leg that ends at the line or beyond it, checked up to its last row."""
     until = pieces[-1, START]

@@ -6,20 +6,20 @@ from intersim_ros.cav.arcs import State, cubic_between, final_state, join, none
 from intersim_ros.cav.exit_leg import exit_leg
 from intersim_ros.cav.task import Task, admissible, earliest_crossing
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import least_time
 from intersim_ros.model.trajectory import within_limits
 
 _SPEEDS = 6  # final speeds to try, from the turn's limit down
 
 
-@jit
+@jitable
 def least_duration(task: Task, start: State) -> float:
     flat_out = least_time(start.v, task.path.line - start.p, task.limits)
     return max(flat_out, earliest_crossing(task) - start.t, 1e-4)
 
 
-@jit
+@jitable
 def first_duration(
     start: State, distance: float, final_speed: float, least: float, spacing: float
 ) -> float:
@@ -29,7 +29,7 @@ def first_duration(
     return steady + math.ceil((least - steady) / spacing - 1e-6) * spacing
 
 
-@jit
+@jitable
 def slow_for_turn(task: Task, start: State) -> Floats:
     """The earliest admissible crossing at the highest speed that has one."""
     distance = task.path.line - start.p

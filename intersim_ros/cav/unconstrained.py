@@ -5,21 +5,21 @@ import math
 from intersim_ros.cav.arcs import State, chain, none
 from intersim_ros.cav.task import Task, admissible
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import Limits
 from intersim_ros.model.trajectory import time_at
 
 _SLOWEST_MEAN = 2.0  # m/s; from rest the exit times have no upper end, and a search needs one
 
 
-@jit
+@jitable
 def unconstrained(start: State, distance: float, duration: float) -> Floats:
     """Equation (7), ending with u = 0."""
     u = 3 * (distance - start.v * duration) / duration**2
     return chain(start, ((duration, u, -u / duration),))
 
 
-@jit
+@jitable
 def feasible_durations(
     v: float, distance: float, limits: Limits
 ) -> tuple[float, float, float, float]:
@@ -37,7 +37,7 @@ def feasible_durations(
     return max(by_speed, by_accel), hole_start, hole_end, latest
 
 
-@jit
+@jitable
 def searched_durations(
     v: float, distance: float, limits: Limits
 ) -> tuple[float, float, float, float]:
@@ -47,7 +47,7 @@ def searched_durations(
     return earliest, hole_start, hole_end, max(min(latest, useful), earliest)
 
 
-@jit
+@jitable
 def crossing_interval(task: Task, start: State) -> tuple[float, float]:
     """t_c1 and t_c2 of equation (9): when the fastest and the slowest cubic reach the line."""
     distance, line = task.path.end - start.p, task.path.line
@@ -59,7 +59,7 @@ def crossing_interval(task: Task, start: State) -> tuple[float, float]:
     return time_at(fastest, line), time_at(slowest, line)
 
 
-@jit
+@jitable
 def least_exit_time(
     task: Task, start: State, end: float, limits: Limits, not_before: float
 ) -> Floats:

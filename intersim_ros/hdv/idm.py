@@ -3,7 +3,7 @@
 import math
 
 from intersim_ros.model.arrays import Record, record_type
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import AT_REST, turn_speed_cap
 from intersim_ros.model.messages import AMBER, GO, GREEN, STOP, UNDECIDED
 
@@ -22,13 +22,13 @@ _CLOSE_ENOUGH = 1.0  # m over the standstill gap that nobody bothers to close
 _AMBER_MARGIN = 0.3  # s of amber that a driver who goes wants to have left
 
 
-@jit
+@jitable
 def desired_gap(driver: Record, v: float, closing: float) -> float:
     braking = v * closing / (2 * math.sqrt(driver.max_accel * driver.comfortable_decel))
     return float(driver.standstill + max(v * driver.headway + braking, 0.0))
 
 
-@jit
+@jitable
 def idm(driver: Record, v: float, gap: float, closing: float) -> float:
     """Equation (17)."""
     free = (v / driver.desired_speed) ** driver.exponent
@@ -36,13 +36,13 @@ def idm(driver: Record, v: float, gap: float, closing: float) -> float:
     return float(driver.max_accel * (1 - free - crowding))
 
 
-@jit
+@jitable
 def decel_to_stop(v: float, distance: float) -> float:
     """With half a metre to spare, where there is as much."""
     return v**2 / (2 * max(distance - 0.5, distance / 2, 1e-6))
 
 
-@jit
+@jitable
 def stop_for(driver: Record, v: float, distance: float) -> float:
     """The IDM behind a standing virtual vehicle, but firm at most unless more is needed."""
     u, needed = (
@@ -52,7 +52,7 @@ def stop_for(driver: Record, v: float, distance: float) -> float:
     return -needed if needed >= driver.firm_decel else float(max(u, -driver.firm_decel))
 
 
-@jit
+@jitable
 def decide(
     driver: Record, path: Record, p: float, v: float, u: float, amber_left: float, decision: int
 ) -> int:
@@ -66,7 +66,7 @@ def decide(
     return GO if clears or needed > driver.max_decel else STOP
 
 
-@jit
+@jitable
 def drive(
     driver: Record, path: Record, car: Record, colour: int, amber_left: float, step: float
 ) -> tuple[float, int]:

@@ -1,11 +1,12 @@
 """Paths in the plane: a straight approach, at most one arc, and a straight departure."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, record_type
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 
 # Positions are metres along the path from its entry. The origin of x and y is the centre.
 PATH = record_type(
@@ -25,7 +26,7 @@ PATH = record_type(
 )
 
 
-@jit
+@jitable
 def point(path: Record, p: float) -> tuple[float, float]:
     """The point at p, which may lie beyond either end."""
     along, left = p, 0.0
@@ -38,7 +39,7 @@ def point(path: Record, p: float) -> tuple[float, float]:
     return path.x + along * cos - left * sin, path.y + along * sin + left * cos
 
 
-@jit
+@jitable
 def pose(path: Record, p: float, length: float) -> tuple[float, float, float]:
     """x and y of the front bumper, and the heading of a body with both ends on the path."""
     x, y = point(path, p)
@@ -50,7 +51,8 @@ def pose(path: Record, p: float, length: float) -> tuple[float, float, float]:
 
 def centre_line(path: Record, positions: Floats) -> Floats:
     """Rows of x and y."""
-    return np.array([point(path, p) for p in positions.tolist()]).reshape(-1, 2)
+    plain = SimpleNamespace(**dict(zip(PATH.names or (), path.item(), strict=True)))  # faster
+    return np.array([point(plain, p) for p in positions.tolist()]).reshape(-1, 2)
 
 
 def project(path: Record, x: float, y: float) -> tuple[float, float]:

@@ -1,21 +1,22 @@
-"""Compiles the hot loops with Numba where it is installed, and leaves them alone elsewhere."""
+"""Compiles the hot loops with Numba where it is installed, and leaves them alone elsewhere.
+
+`jit` marks a way into compiled code. `jitable` marks a function that it may call, which stays plain
+Python for any other caller; that spares a wrapper and a cache entry for each, and so start-up time.
+"""
 
 import functools
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-try:
-    import numba
-except ImportError:
-    numba = None  # type: ignore[assignment]
-
 # Division by zero gives inf rather than raising; the C wrapper is unused and slow to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 F = TypeVar("F", bound=Callable[..., Any])
+_waiting: list[Callable[..., Any]] = []
 
 
 @functools.cache
@@ -42,15 +43,34 @@ def _fingerprint(folder: Path) -> str:
     return digest.hexdigest()[:16]
 
 
+def jitable(function: F) -> F:
+    _waiting.append(function)  # Numba is slow to import, so not until something needs compiling
+    if "numba" in sys.modules:
+        _numba()
+    return function
+
+
 def jit(function: F) -> F:
+    numba, root = _numba(), _cache_root()
     if numba is None:
         return function
-    root = _cache_root()
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
+    users_folder = numba.config.CACHE_DIR
     if root:
-        config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename).parent))
+        folder = Path(function.__code__.co_filename).parent
+        numba.config.CACHE_DIR = str(root / _fingerprint(folder))
     try:
         return cast(F, numba.njit(cache=root is not None, **_OPTIONS)(function))
     finally:
-        config.CACHE_DIR = users_folder
+        numba.config.CACHE_DIR = users_folder
+
+
+def _numba() -> Any:
+    """The module, told of every jitable function so far; None if it is not installed."""
+    try:
+        import numba.extending
+    except ImportError:
+        return None
+    extending: Any = numba.extending
+    while _waiting:
+        extending.register_jitable(**_OPTIONS)(_waiting.pop())
+    return numba

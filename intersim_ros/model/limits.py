@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from intersim_ros.model.arrays import Record
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.scenario import Scenario
 
 AT_REST = 0.1  # m/s
@@ -24,7 +24,7 @@ def cav_limits(scenario: Scenario) -> Limits:
     return Limits(cav.max_speed, cav.max_accel, cav.max_decel, cav.reaction_time, scenario.step)
 
 
-@jit
+@jitable
 def safe_speed(room: float, v: float, final_speed: float, decel: float, step: float) -> float:
     """The highest speed after one step from which braking reaches final_speed within room."""
     half = decel * step / 2
@@ -32,7 +32,7 @@ def safe_speed(room: float, v: float, final_speed: float, decel: float, step: fl
     return max(math.sqrt(max(square, 0.0)) - half, final_speed)
 
 
-@jit
+@jitable
 def turn_speed_cap(path: Record, p: float, v: float, decel: float, step: float) -> float:
     """The highest speed after one step that respects the turn ahead or under way."""
     if p + v * step > path.arc_end:
@@ -40,7 +40,7 @@ def turn_speed_cap(path: Record, p: float, v: float, decel: float, step: float) 
     return safe_speed(path.line - p, v, path.turn_speed, decel, step)
 
 
-@jit
+@jitable
 def braking_reach(v: float, limits: Limits) -> float:
     """The room needed to stop behind a standing vehicle with gap ≥ φ·v all the way."""
     easing = limits.reaction_time * limits.max_decel  # below this speed, φ·v alone is enough
@@ -49,14 +49,14 @@ def braking_reach(v: float, limits: Limits) -> float:
     return (v**2 + easing**2) / (2 * limits.max_decel)
 
 
-@jit
+@jitable
 def latest_crossing(distance: float, v: float, stop_room: float, turn_speed: float) -> float:
     """How long the line could take to reach, if a braking leader forced a stop in stop_room."""
     kept = math.sqrt(1 - distance / stop_room) if stop_room > distance else 0.0
     return 2 * distance / max(v + min(v * kept, turn_speed), 1e-9)
 
 
-@jit
+@jitable
 def least_time(v: float, distance: float, limits: Limits) -> float:
     """T_min of equation (10): full acceleration, then top speed."""
     to_top_speed = (limits.max_speed**2 - v**2) / (2 * limits.max_accel)

@@ -3,7 +3,7 @@
 import math
 
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import Limits, braking_reach
 from intersim_ros.model.messages import DECEL, END, JERK, STANDSTILL, START
 from intersim_ros.model.trajectory import piece_end, piece_state
@@ -11,7 +11,7 @@ from intersim_ros.model.trajectory import piece_end, piece_state
 _FOR_EVER = 1000.0  # s; stands in for a span that has no end
 
 
-@jit
+@jitable
 def cubic_minimum(c0: float, c1: float, c2: float, c3: float, length: float) -> float:
     """The least of c0 + c1·s + c2·s² + c3·s³ for s from 0 to length."""
     least = min(c0, c0 + length * (c1 + length * (c2 + length * c3)))
@@ -25,7 +25,7 @@ def cubic_minimum(c0: float, c1: float, c2: float, c3: float, length: float) -> 
     return least
 
 
-@jit
+@jitable
 def least_margin(
     pieces: Floats, ahead: Floats, row: int, until: float, reaction_time: float
 ) -> float:
@@ -46,7 +46,7 @@ def least_margin(
     return least
 
 
-@jit
+@jitable
 def stop_point(ahead: Floats, row: int, t: float, step: float) -> float:
     """Where a follower must be able to stop, should this row brake its hardest from time t."""
     p, v, _ = piece_state(ahead, row, t)
@@ -54,7 +54,7 @@ def stop_point(ahead: Floats, row: int, t: float, step: float) -> float:
     return float(p - 1.5 * v * step + v**2 / (2 * ahead[row, DECEL]) - ahead[row, STANDSTILL])
 
 
-@jit
+@jitable
 def least_braking_margin(
     pieces: Floats, ahead: Floats, row: int, until: float, limits: Limits
 ) -> float:

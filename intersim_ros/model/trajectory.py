@@ -5,26 +5,26 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import Limits
 from intersim_ros.model.messages import JERK, START, P, U, V
 
 MAX_PIECES = 128
 
 
-@jit
+@jitable
 def set_piece(pieces: Floats, k: int, t: float, p: float, v: float, u: float, jerk: float) -> None:
     pieces[k, START], pieces[k, P], pieces[k, V], pieces[k, U], pieces[k, JERK] = t, p, v, u, jerk
 
 
-@jit
+@jitable
 def coasting(t: float, p: float, v: float) -> Floats:
     pieces = np.empty((1, 5))
     set_piece(pieces, 0, t, p, v, 0.0, 0.0)
     return pieces
 
 
-@jit
+@jitable
 def piece_state(pieces: Floats, k: int, t: float) -> tuple[float, float, float]:
     """p, v and u of piece k at time t."""
     s, v, u, jerk = t - pieces[k, START], pieces[k, V], pieces[k, U], pieces[k, JERK]
@@ -32,7 +32,7 @@ def piece_state(pieces: Floats, k: int, t: float) -> tuple[float, float, float]:
     return p, v + s * (u + s * jerk / 2), u + s * jerk
 
 
-@jit
+@jitable
 def state_at(pieces: Floats, t: float) -> tuple[float, float, float]:
     """p, v and u at time t."""
     low, high = 0, len(pieces) - 1
@@ -45,17 +45,17 @@ def state_at(pieces: Floats, t: float) -> tuple[float, float, float]:
     return piece_state(pieces, low, t)
 
 
-@jit
+@jitable
 def piece_end(pieces: Floats, k: int) -> float:
     return float(pieces[k + 1, START]) if k + 1 < len(pieces) else math.inf
 
 
-@jit
+@jitable
 def stands_still(pieces: Floats, k: int) -> bool:
     return bool(abs(pieces[k, V]) + abs(pieces[k, U]) + abs(pieces[k, JERK]) < 1e-9)
 
 
-@jit
+@jitable
 def time_at(pieces: Floats, p: float) -> float:
     """When the trajectory passes p: its start if it already has, inf if it never does."""
     last = len(pieces) - 1
@@ -76,14 +76,14 @@ def time_at(pieces: Floats, p: float) -> float:
     return float(pieces[last, START] + (p - pieces[last, P]) / pieces[last, V])
 
 
-@jit
+@jitable
 def hermite(distance: float, duration: float, v0: float, v1: float) -> tuple[float, float]:
     """The first u and the jerk of the cubic that covers distance in duration, from v0 to v1."""
     mean = distance / duration
     return (6 * mean - 4 * v0 - 2 * v1) / duration, 6 * (v0 + v1 - 2 * mean) / duration**2
 
 
-@jit
+@jitable
 def speed_range(pieces: Floats, k: int, start: float, end: float) -> tuple[float, float]:
     """The lowest and highest speed of piece k between two times."""
     _, v0, u0 = piece_state(pieces, k, start)
@@ -92,7 +92,7 @@ def speed_range(pieces: Floats, k: int, start: float, end: float) -> tuple[float
     return min(v0, v1, turning), max(v0, v1, turning)
 
 
-@jit
+@jitable
 def within_limits(pieces: Floats, limits: Limits, tolerance: float) -> bool:
     """Constraints (3) and (4), exactly."""
     for k in range(len(pieces)):
@@ -108,7 +108,7 @@ def within_limits(pieces: Floats, limits: Limits, tolerance: float) -> bool:
     return True
 
 
-@jit
+@jitable
 def energy(pieces: Floats) -> float:
     """∫u²/2 dt."""
     total = 0.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.messages import HDV
 from intersim_ros.model.scenario import Scenario
 
@@ -59,14 +59,14 @@ def habits(scenario: Scenario) -> Records:
     return table
 
 
-@jit
+@jitable
 def _time_to_line(distance: float, v: float, top: float, accel: float, turn_speed: float) -> float:
     peak = max(min(math.sqrt(v**2 + 2 * accel * max(distance, 0.0)), top), v, 0.1)
     time = (peak - v) / accel + (distance - (peak**2 - v**2) / (2 * accel)) / peak
     return time + max(peak - turn_speed, 0.0) ** 2 / (2 * _TURN_DECEL * peak)
 
 
-@jit
+@jitable
 def _fill(call: Record, car: Record, path: Record, habit: Record, now: float) -> None:
     distance = path.line - car.p
     call.movement, call.vehicles, call.deadline = path.movement, 1.0, math.inf

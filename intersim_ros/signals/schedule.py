@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 
 _BEAM = 6  # four times as many changed the results by less than their noise
 _PATIENCE = 25.0  # s of delay at which a further second counts double
@@ -39,7 +39,7 @@ class Search(NamedTuple):
     served: Ints  # for each stage, how many in each lane
 
 
-@jit
+@jitable
 def _cost(call: Record, green_start: float, crossing: float) -> float:
     delay = max(crossing - call.due, 0.0)
     braked = min(max(green_start - call.brakes, 0.0) / _HALT, 1.0)
@@ -47,12 +47,12 @@ def _cost(call: Record, green_start: float, crossing: float) -> float:
     return float(waiting + call.stop * braked**2 + _OVERDUE * max(green_start - call.deadline, 0))
 
 
-@jit
+@jitable
 def _crossing(call: Record, green_start: float, previous: float) -> float:
     return float(max(call.ready, green_start + call.start_up, previous + call.headway))
 
 
-@jit
+@jitable
 def _cost_to_go(search: Search, served: Ints, phase: int, end: float) -> float:
     """A guess for those unserved, as if each lane had the next green to itself."""
     total, calls = 0.0, search.calls
@@ -67,7 +67,7 @@ def _cost_to_go(search: Search, served: Ints, phase: int, end: float) -> float:
     return total
 
 
-@jit
+@jitable
 def _offer(
     search: Search, parent: Record, served: Ints, phase: int, end: float, cost: float
 ) -> None:
@@ -92,7 +92,7 @@ def _offer(
             search.served[count, place, lane] = served[lane]
 
 
-@jit
+@jitable
 def _grow(
     search: Search, count: int, place: int, phase: int, start: float, end: float, latest: float
 ) -> None:

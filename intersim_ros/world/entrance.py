@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from intersim_ros.model.arrays import Record, Records
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.messages import CAV, HDV
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.road import Road
@@ -89,13 +89,13 @@ class Entrance:
                 yield first, speed
 
 
-@jit
+@jitable
 def _speed_within(room: float, headway: float, decel: float) -> float:
     """The v at which headway·v + v²/(2·decel) equals room."""
     return math.sqrt(max((headway * decel) ** 2 + 2 * decel * room, 0.0)) - headway * decel
 
 
-@jit
+@jitable
 def _speed_behind(leader: Record, kind: int, manner: Manner, rules: Rules) -> float:
     standstill, hardest = as_leader(leader, rules)
     room = leader.p - rules.length - (standstill + 0.5 if kind == CAV else manner.standstill)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.messages import FALLBACK, HDV, HUMAN, VEHICLE
 from intersim_ros.model.trajectory import MAX_PIECES, set_piece
 
@@ -34,7 +34,7 @@ NOTES = record_type(
 )
 
 
-@jit
+@jitable
 def plan_of(plans: Floats, note: Record) -> Floats:
     pieces: Floats = plans[note.slot, : note.pieces]
     return pieces

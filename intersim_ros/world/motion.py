@@ -4,7 +4,7 @@ import math
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records
 from intersim_ros.model.geometry import pose
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import (
     CAV,
@@ -45,7 +45,7 @@ def take_commands(vehicles: Records, notes: Records, rows: Floats, time: float) 
             notes[index].command, notes[index].command_time = rows[k, COMMAND_U], time
 
 
-@jit
+@jitable
 def _cav_accel(
     car: Record, note: Record, path: Record, green: Record, plans: Floats, rules: Rules,
     now: float, tally: Ints,
@@ -66,7 +66,7 @@ def _cav_accel(
     return float((filtered - car.v) / limits.step)
 
 
-@jit
+@jitable
 def _human_accel(
     car: Record, note: Record, path: Record, green: Record, rules: Rules, now: float, tally: Ints
 ) -> float:
@@ -87,12 +87,12 @@ def _human_accel(
     return float(max(u, -rules.human_decel, -car.v / step))
 
 
-@jit
+@jitable
 def _time_to_cover(distance: float, v: float, u: float) -> float:
     return 2 * distance / max(v + math.sqrt(max(v**2 + 2 * u * distance, 0.0)), 1e-12)
 
 
-@jit
+@jitable
 def _move(car: Record, note: Record, path: Record, now: float, step: float) -> None:
     p, v, u = car.p, car.v, car.u
     car.p += (v + u * step / 2) * step
@@ -103,7 +103,7 @@ def _move(car: Record, note: Record, path: Record, now: float, step: float) -> N
         note.exit = now + _time_to_cover(path.end - p, v, u)
 
 
-@jit
+@jitable
 def _sample(
     samples: Floats, row: int, car: Record, note: Record, path: Record, now: float, length: float
 ) -> None:
@@ -138,7 +138,8 @@ def advance(
             note.stops += 1
         note.moving = car.v > _MOVING or (note.moving and car.v >= AT_REST)
         leaving += note.exit < math.inf
-        error = abs(state_at(plan_of(plans, note), now + step)[0] - car.p)
+        seen_at = now if car.kind == EXTERNAL else now + step  # a real one moves when measured
+        error = abs(state_at(plan_of(plans, note), seen_at)[0] - car.p)
         allowed = rules.deviation if car.kind == HDV else _TRACKING_ERROR
         if error > allowed and car.mode != FALLBACK and note.asked_at == math.inf:
             tally[DEVIATIONS] += car.kind == HDV and not note.strayed

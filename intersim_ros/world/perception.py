@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Record, Records
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV, RED, STANDBY
 from intersim_ros.world.rules import Packed, Rules, as_leader, unpack
 
 
-@jit
+@jitable
 def _follow(car: Record, note: Record, leader: Record, offset: float, rules: Rules) -> None:
     tail, step = leader.p - rules.length + offset, rules.limits.step
     standstill, decel = as_leader(leader, rules)
@@ -21,7 +21,7 @@ def _follow(car: Record, note: Record, leader: Record, offset: float, rules: Rul
     note.stop_by = min(note.stop_by, tail - standstill + leader.v**2 / (2 * decel))
 
 
-@jit
+@jitable
 def _priority(car: Record, note: Record, path: Record, light: Record, rules: Rules) -> float:
     """Vehicles take conflict zones in the order in which they cross their lines."""
     if car.kind == EXTERNAL:
@@ -73,7 +73,7 @@ def perceive(
     return any_due
 
 
-@jit
+@jitable
 def _give_way(
     car: Record, note: Record, other: Record, other_note: Record, paths: Records, pairs: Records,
     rules: Rules,

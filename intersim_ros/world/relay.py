@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
@@ -36,7 +36,7 @@ from intersim_ros.world.rules import Packed, Rules, as_leader, unpack
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
 
 
-@jit
+@jitable
 def _bind(
     rows: Floats, row: int, end: float, standstill: float, decel: float, priority: float
 ) -> None:
@@ -44,7 +44,7 @@ def _bind(
     rows[row, DECEL], rows[row, PRIORITY] = decel, priority
 
 
-@jit
+@jitable
 def _add_leader(
     rows: Floats, count: int, leader: Record, pieces: Floats, offset: float, start: float,
     end: float, priority: float, rules: Rules,
@@ -60,7 +60,7 @@ def _add_leader(
     return count
 
 
-@jit
+@jitable
 def _add_rival(
     rows: Floats, count: int, car: Record, other: Record, pieces: Floats, paths: Records,
     pairs: Records, rules: Rules, now: float,
@@ -82,7 +82,7 @@ def _add_rival(
     return count
 
 
-@jit
+@jitable
 def _yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
     if not pairs[car.path, other.path].conflict or other.crossing == math.inf:
         return False
@@ -116,7 +116,7 @@ def ahead_of(
     return rows[:count].copy()
 
 
-@jit
+@jitable
 def _differs(old: Floats, new: Floats, end: float, now: float) -> bool:
     last = max(old[-1, START], new[-1, START], now) + 5
     for k in range(min(int(last - now), 600) + 1):
@@ -126,7 +126,7 @@ def _differs(old: Floats, new: Floats, end: float, now: float) -> bool:
     return False
 
 
-@jit
+@jitable
 def _warn_others(
     i: int, vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
     rules: Rules, now: float,

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from intersim_ros.model.arrays import Record
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import Limits, cav_limits
 from intersim_ros.model.messages import CAV
 from intersim_ros.model.scenario import Scenario
@@ -33,12 +33,12 @@ def pack_rules(scenario: Scenario) -> Packed:
     )  # fmt: skip
 
 
-@jit
+@jitable
 def unpack(packed: Packed) -> Rules:
     return Rules(Limits(*packed[0]), *packed[1:])
 
 
-@jit
+@jitable
 def as_leader(car: Record, rules: Rules) -> tuple[float, float]:
     """The standstill distance that a CAV keeps behind this vehicle, and its hardest braking."""
     if car.kind == CAV:

@@ -6,7 +6,7 @@ Each function works in the speed to be reached after one step.
 import math
 
 from intersim_ros.model.arrays import Floats, Record
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import (
     LINE_MARGIN,
     Limits,
@@ -20,7 +20,7 @@ _POSITION_GAIN, _SPEED_GAIN = 1.0, 2.0  # 1/s², 1/s: critically damped
 _GENTLE = 2.0  # m/s², for driving without a plan
 
 
-@jit
+@jitable
 def track(car: Record, pieces: Floats, now: float, step: float) -> float:
     p, v, _ = state_at(pieces, now)
     next_v = state_at(pieces, now + step)[1]
@@ -30,12 +30,12 @@ def track(car: Record, pieces: Floats, now: float, step: float) -> float:
     return float(car.v + next_v - v + correction * step)
 
 
-@jit
+@jitable
 def can_stop(car: Record, path: Record, limits: Limits) -> bool:
     return bool(car.p + car.v**2 / (2 * limits.max_decel) <= path.line - LINE_MARGIN / 4)
 
 
-@jit
+@jitable
 def follow_and_obey(
     car: Record, note: Record, path: Record, green: Record, cruise: float, accel: float,
     now: float, limits: Limits,
@@ -57,7 +57,7 @@ def follow_and_obey(
     return min(speed, turn_speed_cap(path, car.p, car.v, _GENTLE, step))
 
 
-@jit
+@jitable
 def _leader_cap(car: Record, note: Record, limits: Limits) -> float:
     """Keep constraint (2) at the next step, and stay able to keep it whatever the leader does."""
     step, easing = limits.step, limits.reaction_time * limits.max_decel
@@ -66,7 +66,7 @@ def _leader_cap(car: Record, note: Record, limits: Limits) -> float:
     return float(min(spacing, max(easing, safe_speed(room, car.v, 0.0, limits.max_decel, step))))
 
 
-@jit
+@jitable
 def _not_early_cap(distance: float, v: float, wait: float, limits: Limits) -> float:
     """Full braking after this step must keep it behind the line for `wait` seconds."""
     step, decel = limits.step, limits.max_decel
@@ -79,7 +79,7 @@ def _not_early_cap(distance: float, v: float, wait: float, limits: Limits) -> fl
     return speed if speed > decel * after else 0.0
 
 
-@jit
+@jitable
 def _light_cap(
     car: Record, note: Record, path: Record, green: Record, now: float, limits: Limits
 ) -> float:
@@ -97,7 +97,7 @@ def _light_cap(
     return max(stopping, _not_early_cap(distance, car.v, green.start - now, limits))
 
 
-@jit
+@jitable
 def safety_cap(
     car: Record, note: Record, path: Record, green: Record, now: float, limits: Limits
 ) -> float:
