@@ -94,6 +94,8 @@ class Rig:
         self.executor.add_node(self.node)
         self.state = msg.WorldState(tick=-1)
         self.diagnostics = {}
+        services = "pause", "resume", "step", "reset"
+        self.clients = {name: self.node.create_client(Trigger, name) for name in services}
         self.listen(msg.WorldState, "state", lambda state: setattr(self, "state", state), depth=1)
         self.listen(DiagnosticArray, "/diagnostics", self._on_diagnostics)
 
@@ -156,7 +158,7 @@ class Rig:
         return program.process.returncode
 
     def call(self, service):
-        client = self.node.create_client(Trigger, service)
+        client = self.clients[service]
         self.until(client.service_is_ready)
         future = client.call_async(Trigger.Request())
         self.until(future.done)

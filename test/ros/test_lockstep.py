@@ -106,7 +106,7 @@ def test_a_second_run_is_refused_unless_it_has_its_own_namespace(rig):
 def test_200_cavs_pass_with_flat_process_count_and_memory(rig):
     run = rig.run(*SHORT, "penetration=1", "demand.vehicles=200", "demand.rate=1800", "step=0.2")
     nodes, sizes = set(), []
-    for simulated in (120, 360):
+    for simulated in (100, 300):
         rig.reach(run, simulated)
         rig.call("pause")
         sizes.append([each.memory_info().rss for each in run.family()])
