@@ -1,6 +1,6 @@
 """Every speed and memory figure in docs/performance.md, with SUMO beside ours.
 
-python benchmarks/speed.py [PART ...]    parts: hour, scaling, plans, start, dds, cold (default: all)
+python benchmarks/speed.py [hour] [scaling] [plans] [start] [dds] [cold]      by default, all
 """
 
 import json
@@ -50,8 +50,9 @@ def measure(command: Sequence[str], **environment: str) -> Cost:
         "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    # The ROS wheels restart each new Python once; ours must pay that too, as a user's does.
-    env = {k: v for k, v in os.environ.items() if k != "_ROS_WHEELS_BOOTSTRAP_COMPLETE"}
+    # As in a user's shell: the ROS wheels restart Python once, and byte code is cached.
+    unusual = "_ROS_WHEELS_BOOTSTRAP_COMPLETE", "PYTHONDONTWRITEBYTECODE"
+    env = {key: value for key, value in os.environ.items() if key not in unusual}
     words = [sys.executable, "-S", "-c", timer, *command]
     seconds, kibibytes = subprocess.check_output(words, env=env | environment).split()
     return Cost(float(seconds), int(kibibytes) * 1024 / 1e6)

@@ -5,7 +5,7 @@ step: 0.1                     # s per tick
 penetration: 0.5              # share of CAVs: 0 to 1, or 70%
 
 demand:
-  rate: 1200                  # veh/h over all approaches; with volumes, their mean is scaled to it
+  rate: 1000                  # veh/h over all approaches; with volumes, their mean is scaled to it
   vehicles: 60                # how many arrive, or
   duration: null              # for how many seconds they do
   arrivals: null              # a CSV (time,approach,turn,kind,speed) instead of random arrivals

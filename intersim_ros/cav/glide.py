@@ -71,14 +71,15 @@ def _approach(task: Task, start: State, duration: float, speed: float) -> Floats
 def glide(task: Task, start: State) -> Floats:
     """The cheapest admissible pair of crossing time and crossing speed."""
     path, limits, spacing = task.path, task.limits, 2 * task.search_step
-    top = min(path.turn_speed, limits.max_speed)
+    in_reach = math.sqrt(start.v**2 + 1.5 * limits.max_accel * (path.line - start.p))
+    top = min(path.turn_speed, limits.max_speed, in_reach)
     best, least = none(), math.inf
     soonest = least_duration(task, start)
     count = math.ceil(top / _SPEED_STEP)
     for k in range(count + 1 if start.p < path.line else 0):
         # Close to the line, only the present speed may be feasible.
         speed = top * (1 - k / count) if k < count else min(start.v, top)
-        if speed < _CREEP:
+        if speed < min(_CREEP, top):
             continue
         on_free_road = best_duration(speed, path.end - path.line, limits, ENERGY_WEIGHT)[1]
         duration = first_duration(start, path.line - start.p, speed, soonest, spacing) - spacing

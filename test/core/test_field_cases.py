@@ -11,6 +11,7 @@ from intersim_ros.model.errors import InputError
 from intersim_ros.model.loading import load_scenario
 from intersim_ros.model.messages import AHEAD_COLUMNS, CAV, STANDBY, PlanRequest
 from intersim_ros.model.road import Road
+from intersim_ros.model.trajectory import time_at
 
 LINE = 250
 KINDS = pytest.mark.parametrize("kind", ["CAV", "HDV"])
@@ -177,3 +178,14 @@ def test_nobody_enters_a_conflict_zone_that_a_stalled_vehicle_blocks(kind):
     run = drive(arrivals, {"incidents": [stall], "signal.all_red": 1}, policy=signal)
     assert not run.faults
     assert run.trips[1].exit > 57
+
+
+@PLANNERS
+@pytest.mark.parametrize("path", [1, 2], ids=["through", "right"])
+@pytest.mark.parametrize("distance", [0.01, 0.1, 0.5])
+def test_a_cav_that_the_filter_stopped_right_at_the_line_gets_away(planner, path, distance):
+    scenario = load_scenario("default", {"cav.planner": planner})
+    greens, ahead = np.array([[105.0, 110.0]]), np.empty((0, AHEAD_COLUMNS))
+    request = PlanRequest(1000, 100.0, 0, CAV, path, LINE - distance, 0.0, 0, greens, ahead)
+    plan = Planner(scenario, Road(scenario)).plan(request)
+    assert 105 <= time_at(plan.pieces, LINE) < 106

@@ -83,6 +83,23 @@ def test_a_platoon_of_cavs_survives_a_human_who_brakes_hard(planner, position):
     assert run.counts.filter_actions > 0
 
 
+def test_seed_388_which_left_a_cav_stuck_at_the_line():
+    keys = "vehicle", "position", "decel", "duration"
+    incidents = (53, 84, 9, 2), (23, 80, 4, 2), (7, 47, 4, 10), (2, 79, 9, 10), (46, 12, 9, 2)
+    settings = {
+        "seed": 388,
+        "penetration": 0.7,
+        "demand": {"vehicles": 70, "rate": 2400},
+        "signal.policy": "predictive",
+        "hdv.variation": 0.3,
+        "road.approach_length": 60,
+        "cav.reaction_time": 0.6,
+        "vehicle.length": 7,
+        "incidents": [dict(zip(keys, each, strict=True)) for each in incidents],
+    }
+    assert not drive(settings=settings).faults
+
+
 def test_without_conflict_zones_the_audit_sees_the_crash():
     stall = {"vehicle": 0, "position": 257, "decel": 9, "duration": 40}
     cars = [(0, "W", "through", "HDV", 15), (8, "S", "through", "CAV", 15)]

@@ -88,7 +88,7 @@ def unreliable(silent=(), delay=0, span=(20, 100)):
 @pytest.mark.parametrize("policy", ["pressure", "predictive"])
 @pytest.mark.parametrize("silent", [["planner"], ["hdv"], ["signal"], ["planner", "hdv", "signal"]])
 def test_traffic_stays_safe_and_moving_while_agents_are_silent(policy, silent):
-    run = drive(settings={"signal.policy": policy}, tick=unreliable(silent))
+    run = drive(settings={"signal.policy": policy, "demand.rate": 1800}, tick=unreliable(silent))
     assert not run.faults
     assert sum(70 < trip.stop_line < 100 for trip in run.trips.values()) > 2
     assert (run.counts.fallback_steps > 100) == (silent != ["signal"])
