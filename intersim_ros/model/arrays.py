@@ -1,5 +1,6 @@
 """Array types. Tables are record arrays, so that `car.p` reads the same compiled or not."""
 
+import operator
 from typing import Any
 
 import numpy as np
@@ -11,5 +12,15 @@ Records = NDArray[Any]
 Record = Any
 
 
+class Row(np.void):
+    """Like np.record, whose attributes are ten times slower where the code is not compiled."""
+
+
+def _column(name: str) -> property:
+    return property(operator.itemgetter(name), lambda row, value: row.__setitem__(name, value))
+
+
 def record_type(**columns: type) -> np.dtype[Any]:
-    return np.dtype((np.record, list(columns.items())))
+    for name in columns:
+        setattr(Row, name, _column(name))
+    return np.dtype((Row, list(columns.items())))
