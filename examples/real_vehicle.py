@@ -59,7 +59,8 @@ class Vehicle(Node):
         poses = [each.pose for each in route.poses]
         self.route = np.array([(p.position.x, p.position.y) for p in poses])
         self.headings = np.unwrap([yaw(p.orientation) for p in poses])
-        self.body, self.plan = Bicycle(*self.route[5], self.headings[5]), self.plan[:0]
+        x, y = self.route[5]
+        self.body, self.plan = Bicycle(x, y, self.headings[5]), self.plan[:0]
 
     def on_plan(self, trajectory: MultiDOFJointTrajectory) -> None:
         rows = []

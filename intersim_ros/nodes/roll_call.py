@@ -1,5 +1,8 @@
 """Who the world needs, and who is missing."""
 
+import errno
+import hashlib
+import socket
 from typing import Any
 
 from intersim_ros import msg
@@ -17,6 +20,7 @@ HOSTS = [f"planners_{host}" for host in range(PLANNER_HOSTS)]
 class RollCall:
     def __init__(self, process: Process, scenario: Scenario) -> None:
         self.process, self.scenario = process, scenario
+        self._reserve_namespace()
         self.health = Health()
         self.required = ["hdv", *HOSTS]
         if scenario.signal.policy != "external":
@@ -49,11 +53,27 @@ class RollCall:
         if beat.world == own.world or (beat.world == 0 and beat.name != "world"):
             if beat.name != "world" and beat.name in (*EXECUTABLES, *HOSTS):
                 self.health.hear(beat.name, beat.pid, beat.status, self.process.age)
-        elif beat.name == "world" and beat.status != beat.ENDED:
-            # Each world knows who started first, so of two that start together one goes on.
-            older = (beat.started, beat.world) < (own.started, own.world)
-            if older and own.status == own.STARTING:
-                raise InputError(
-                    f"another run (process {beat.pid}) is using {self.process.node.get_namespace()}"
-                    "; give this one a namespace or a ROS_DOMAIN_ID of its own"
-                )
+        elif beat.name == "world" and beat.status != beat.ENDED and _rank(beat) < _rank(own):
+            raise self._taken()
+
+    def _reserve_namespace(self) -> None:
+        """Discovery can take seconds. On one machine, an abstract socket tells at once."""
+        node = self.process.node
+        key = f"{node.context.get_domain_id()}{node.get_namespace()}".encode()
+        self._reservation = socket.socket(socket.AF_UNIX)
+        try:
+            self._reservation.bind(f"\0intersim-{hashlib.sha256(key).hexdigest()}")
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise self._taken() from None
+
+    def _taken(self) -> InputError:
+        return InputError(
+            f"another run is using {self.process.node.get_namespace()}; "
+            "give this one a namespace or a ROS_DOMAIN_ID of its own"
+        )
+
+
+def _rank(world: Any) -> tuple[bool, float, int]:
+    """Of two worlds, the one that is under way goes on, or else the one that started first."""
+    return world.status != world.READY, world.started, world.world

@@ -52,11 +52,11 @@ def start(process: Process) -> Session:
     if scenario.external.vehicles and not speed:
         print("intersim: real vehicles cannot keep lockstep, so the speed is 1", file=sys.stderr)
         speed = 1.0
+    roll, road = RollCall(process, scenario), Road(scenario)
+    process.spin_once(0)  # a run on another machine that has this namespace may be known by now
     if not arguments.claimed:
         folder.claim(arguments.out, arguments.force)
-    roll, road = RollCall(process, scenario), Road(scenario)
     roads = process.node.create_publisher(msg.Road, "road", qos.LATCHED)
-    process.spin_once(0)  # if another run has this namespace, that may be known already
     roads.publish(convert.road_message(scenario, road, process.heartbeat.world, speed))
     session = Session(process, scenario, road, speed, roll)
     session.world.warm_up()

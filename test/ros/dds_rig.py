@@ -122,6 +122,21 @@ class Rig:
         run.out = out
         return run
 
+    def watched_run(self, *arguments):
+        """A short lockstep run could end before it discovers the test, so hold one node back."""
+        run = self.run(*arguments)
+
+        def find_hdv():
+            named = [each for each in run.family() if "intersim_ros.nodes.hdv" in each.cmdline()]
+            assert not run.ended, run.output
+            return named
+
+        (hdv,) = self.until(find_hdv)
+        hdv.suspend()
+        self.until(lambda: self.status("world") and self.clients["pause"].service_is_ready())
+        hdv.resume()
+        return run
+
     def assert_same_as_sim(self, out, *settings):
         expected = self.folder / "sim"
         if not expected.exists():

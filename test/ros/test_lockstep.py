@@ -22,7 +22,7 @@ def test_run_and_sim_write_the_same_bytes(rig, policy):
 
 
 def test_killing_every_agent_changes_no_byte(rig):
-    run = rig.run(*BUSY)
+    run = rig.watched_run(*BUSY)
     rig.reach(run, 10)
     rig.call("pause")
     names = "hdv", "controller", "planners_0", "planners_1"
@@ -52,7 +52,7 @@ def test_a_node_that_never_appears_is_named(rig):
 
 
 def test_pause_step_resume_and_reset(rig):
-    run = rig.run(*BUSY)
+    run = rig.watched_run(*BUSY)
     rig.reach(run, 10)
     assert rig.call("pause").success
     rig.until(lambda: rig.status("world").get("message") == "paused")
@@ -87,24 +87,39 @@ def test_pause_step_resume_and_reset(rig):
 
 
 def test_a_second_run_is_refused_unless_it_has_its_own_namespace(rig):
-    first = rig.run(*BUSY)
+    first = rig.watched_run(*BUSY)
     rig.reach(first, 5)
     rig.call("pause")
     second = rig.run("seed=2")
     assert rig.finish(second) == 2
     assert "another run" in second.output and not list(second.out.iterdir())
 
-    third = rig.run(*SHORT, "seed=3", "--namespace", "/other")
+    third = rig.run(*SHORT, "seed=3", ENDLESS, "--namespace", "/other")
     rig.until(lambda: rig.diagnostics.get("/other/world", {}).get("message") == "running")
     rig.call("resume")
-    for run in (first, third):
-        rig.finish(run)
-        run.assert_passed()
+    rig.finish(first)
+    first.assert_passed()
+    third.process.terminate()
+    rig.finish(third)
+    third.assert_saved_incomplete()
     rig.assert_same_as_sim(first.out, *BUSY)
 
 
+def test_a_run_gives_way_to_an_older_one_on_another_machine(rig):
+    run = rig.run(*SHORT, ENDLESS)
+    rig.reach(run, 5)
+    heartbeats = rig.node.create_publisher(msg.Heartbeat, "heartbeat", 1)
+    older = msg.Heartbeat(name="world", world=1, started=1.0, status=msg.Heartbeat.READY)
+    rig.node.create_timer(0.1, lambda: heartbeats.publish(older))
+    assert rig.finish(run) == 2
+    assert "another run is using /intersim" in run.output
+    run.assert_saved_incomplete()
+
+
 def test_200_cavs_pass_with_flat_process_count_and_memory(rig):
-    run = rig.run(*SHORT, "penetration=1", "demand.vehicles=200", "demand.rate=1800", "step=0.2")
+    run = rig.watched_run(
+        *SHORT, "penetration=1", "demand.vehicles=200", "demand.rate=1800", "step=0.2"
+    )
     nodes, sizes = set(), []
     for simulated in (100, 300):
         rig.reach(run, simulated)

@@ -31,7 +31,7 @@ def test_the_example_planner_drives_its_share_of_the_cavs(rig):
     asked = set()
     rig.listen(msg.PlanRequest, "external/request", lambda request: asked.add(request.vehicle))
     rig.start(EXAMPLES / "own_planner.py")
-    run = rig.run(EXAMPLES / "own_planner.yaml")
+    run = rig.watched_run(EXAMPLES / "own_planner.yaml")
     rig.finish(run)
     run.assert_passed()
     cavs = {int(trip["id"]) for trip in run.rows("trips.csv") if trip["kind"] == "CAV"}
@@ -43,7 +43,7 @@ def test_the_example_planner_drives_its_share_of_the_cavs(rig):
 
 def test_the_example_signal_controller_runs_the_lights(rig):
     rig.start(EXAMPLES / "own_signal.py")
-    run = rig.run(EXAMPLES / "own_signal.yaml")
+    run = rig.watched_run(EXAMPLES / "own_signal.yaml")
     rig.reach(run, 1)
     assert len(run.family()) == 4  # no controller of ours
     rig.finish(run)
