@@ -7,9 +7,11 @@ import pytest
 def compiled():
     """Compile once, here, so that no test's time limit has to cover it."""
     from intersim_ros.model.loading import load_scenario
-    from intersim_ros.simulation import simulate
+    from intersim_ros.simulation import Simulation, simulate
 
-    simulate(load_scenario("default", {"demand.vehicles": 4}), None)
+    scenario = load_scenario("default", {"demand.vehicles": 4})
+    Simulation(scenario).warm_up()
+    simulate(scenario, None)
 
 
 @pytest.fixture
