@@ -19,7 +19,7 @@ from intersim_ros import msg
 from intersim_ros.nodes import qos
 from intersim_ros.nodes.loop import Loop
 from intersim_ros.nodes.process import lean_node
-from intersim_ros.nodes.table import NAMESPACE
+from intersim_ros.nodes.table import NAMESPACE, environment
 
 LIMIT = 900.0  # s for any one run, a first compilation included
 Figures = dict[str, Any]
@@ -29,6 +29,7 @@ class Watcher(Loop):
     """Keeps the world's reports from /diagnostics."""
 
     def __init__(self) -> None:
+        os.environ.update(environment())
         context = rclpy.Context()
         context.init()
         super().__init__(lean_node("benchmark", NAMESPACE, context=context))

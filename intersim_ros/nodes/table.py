@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from intersim_ros.model.errors import InputError, suggest
+from intersim_ros.model.loading import config_folder
 from intersim_ros.model.scenario import Scenario
 
 NAMESPACE = "/intersim"
@@ -96,7 +97,10 @@ def environment() -> dict[str, str]:
             f"the discovery range is {chosen!r}; it must be one of {', '.join(ranges)}"
         )
     # Nothing here needs BLAS, whose threads would spin in each process as it starts.
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": chosen, "OPENBLAS_NUM_THREADS": "1"}
+    variables = {"ROS_AUTOMATIC_DISCOVERY_RANGE": chosen, "OPENBLAS_NUM_THREADS": "1"}
+    if not any(os.environ.get(f"{name}_DEFAULT_PROFILES_FILE") for name in ("FASTDDS", "FASTRTPS")):
+        variables["FASTDDS_DEFAULT_PROFILES_FILE"] = str(config_folder() / "fastdds.xml")
+    return variables
 
 
 def timeout() -> float:
