@@ -11,7 +11,8 @@ from intersim_ros.model.scenario import Scenario
 
 # Calibrated on the discharge of standing queues; benchmarks/capacity.py repeats the comparison.
 HUMAN_DISCHARGE = 0.92  # of the least steady headway: drivers who are speeding up keep closer
-CAV_DISCHARGE_SPEED = {"paper": 4.5, "glide": 7.5}  # m/s over the line, by planner
+CAV_DISCHARGE_SPEED = 7.0  # m/s over the line
+CAV_HEAD_START = 1.0  # s of green gained by reaching the line just as it starts
 ADAPTIVE_SPLIT = 0.9  # of the capacity that the best split of the green would give
 
 
@@ -35,7 +36,9 @@ def degree_of_saturation(
     # shared lane, so only the phases that serve a lane best count for it.
     served = np.array([work[list(phase)] @ serves[list(phase)] for phase in road.phases]).T
     opens = served >= served.max(axis=1, keepdims=True)
-    cycle = signal.max_wait if signal.policy == "predictive" else signal.cycle
+    cycle = signal.cycle
+    if signal.policy == "predictive":  # max_wait bounds a phase's red; its green comes on top
+        cycle = signal.max_wait * phases / (phases - 1)
     if signal.policy == "fixed":
         weights = np.array(signal.splits if signal.splits and any(signal.splits) else [1] * phases)
         spare = cycle - phases * (road.clearance + signal.min_green)
@@ -49,13 +52,9 @@ def degree_of_saturation(
 
 
 def _cav_headway(scenario: Scenario, road: Road, movement: Movement) -> float:
-    """The time between two CAVs that leave a queue. The slowest turn in the lane sets the pace."""
-    cav, planner = scenario.cav, scenario.cav.planner
-    if planner == "auto":
-        planner = "glide" if scenario.signal.policy == "predictive" else "paper"
-    sharing = np.isin(road.paths["lane"], road.paths["lane"][road.paths_of(movement)])
-    slowest_turn = float(road.paths["turn_speed"][sharing].min())
-    speed = min(slowest_turn, CAV_DISCHARGE_SPEED[planner], cav.max_speed)
+    """The time between two CAVs that leave a queue."""
+    cav, turn_speed = scenario.cav, float(road.paths["turn_speed"][road.paths_of(movement)].min())
+    speed = min(turn_speed, CAV_DISCHARGE_SPEED, cav.max_speed)
     return cav.reaction_time + (cav.standstill + scenario.vehicle.length) / speed
 
 
@@ -71,7 +70,7 @@ def _green_gained(scenario: Scenario, kind: str) -> float:
     """Effective green less displayed green: the amber that is used, less the start-up loss."""
     hdv, amber = scenario.hdv, scenario.signal.amber
     if kind != "HDV":
-        return amber if scenario.cav.cross_on_amber else 0.0
+        return CAV_HEAD_START + (amber if scenario.cav.cross_on_amber else 0.0)
     return amber - hdv.desired_speed / (2 * hdv.max_accel)
 
 
