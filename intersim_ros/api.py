@@ -96,7 +96,7 @@ def run(
     remove = functools.partial(shutil.rmtree, folder, ignore_errors=True)
     claim(folder, force)
     try:
-        simulate(scenario, folder, policy=policy, planner=planner)
+        simulate(scenario, folder, policy=policy, planner=planner, terminate=True)
         results = Results(folder)
     except BaseException:
         if out is None:

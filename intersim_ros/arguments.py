@@ -97,7 +97,7 @@ def _add_report_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="STUDY", help="a YAML file, or table1 or soak")
+    parser.add_argument("source", metavar="STUDY", help="a YAML file, or table1, soak or clearance")
     _add_folder_options(parser, "start again rather than resume")
     where = parser.add_mutually_exclusive_group()
     workers = _checked(int, lambda n: 1 <= n <= 256, "a whole number from 1 to 256")

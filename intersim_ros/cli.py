@@ -73,7 +73,7 @@ def _sim(arguments: Arguments) -> int:
         summary = simulate(scenario, out, speed=arguments.speed, progress=progress)
     print(describe(summary))
     print(f"Report: {out / 'report.html'}" if scenario.output.report else f"Results: {out}")
-    return 0 if summary["complete"] else FAILED
+    return 0 if summary["complete"] and summary["audit"]["passed"] else FAILED
 
 
 def _audit(arguments: Arguments) -> int:

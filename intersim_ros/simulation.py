@@ -12,7 +12,7 @@ from typing import Any
 from intersim_ros.cav.planner import Planner
 from intersim_ros.hdv.model import HumanModel
 from intersim_ros.model.errors import InputError
-from intersim_ros.model.messages import HDV, PlanRequest, Trajectory
+from intersim_ros.model.messages import HDV, Green, PhasePlan, PlanRequest, Trajectory, WorldState
 from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results.recorder import Recorder
@@ -36,9 +36,12 @@ class Simulation:
         self.road = Road(scenario)
         self.world = World(scenario, self.road)
         self.humans = HumanModel(scenario, self.road)
-        self.policy = policy or policy_for(scenario, self.road)
+        self.policy = _checked_policy(policy) if policy else policy_for(scenario, self.road)
         self._own_planner = Planner(scenario, self.road)
-        self._planner, self._shared = planner, scenario.external.planner > 0
+        self._planner, self._shared = (
+            planner and _checked_planner(planner),
+            scenario.external.planner > 0,
+        )
         self.refusal: str | None = None  # the first, for a caller who passed in their own
 
     def tick(self) -> None:
@@ -69,6 +72,30 @@ class Simulation:
         return self._own_planner.plan(request)
 
 
+def _checked_policy(policy: Policy) -> Policy:
+    """Over topics the message types rule out what a user's function can get wrong here."""
+
+    def checked(state: WorldState) -> PhasePlan:
+        plan = policy(state)
+        if not isinstance(plan, PhasePlan) or plan.tick != state.tick:
+            raise InputError(f"the policy must return a PhasePlan for tick {state.tick}: {plan!r}")
+        return plan._replace(greens=tuple(Green(*green) for green in plan.greens))
+
+    return checked
+
+
+def _checked_planner(planner: PlanFunction) -> PlanFunction:
+    def checked(request: PlanRequest) -> Trajectory:
+        plan, asked = planner(request), (request.tick, request.vehicle)
+        if not isinstance(plan, Trajectory) or (plan.tick, plan.vehicle) != asked:
+            raise InputError(
+                "the planner must return a Trajectory with its request's tick and vehicle"
+            )
+        return plan
+
+    return checked
+
+
 def simulate(
     scenario: Scenario,
     out: Path | None,
@@ -77,8 +104,12 @@ def simulate(
     progress: Progress | None = None,
     policy: Policy | None = None,
     planner: PlanFunction | None = None,
+    terminate: bool = False,
 ) -> dict[str, Any]:
-    """Run to the end and give the summary. Whatever ends it early, the results so far are saved."""
+    """Run to the end and give the summary. Whatever ends it early, the results so far are saved.
+
+    With `terminate`, a SIGTERM then takes its usual course, as a caller's own loop would go on.
+    """
     simulation = Simulation(scenario, policy, planner)
     world, recorder = simulation.world, Recorder(scenario, simulation.road, out)
     with _interruptions() as interrupted:
@@ -101,6 +132,8 @@ def simulate(
         finally:
             recorder.add(world.drain())
             summary = recorder.close(complete=world.done)
+    if terminate and signal.SIGTERM in interrupted:
+        signal.raise_signal(signal.SIGTERM)
     if progress:
         progress(world.state.time, *world.progress)
     if simulation.refusal:

@@ -13,6 +13,7 @@ from intersim_ros.model.trajectory import piece_state, stands_still, state_at, t
 RETRY = 1.0  # s between tries while a leader, and not the light, is in the way
 _WATCH = 0.5  # s between looks along a plan for an event
 _PULLED_AWAY = 2.0  # m over the standstill distance
+_FAR_OFF = 600.0  # s
 _WORTH_GAINING = 2.0  # s
 _IDLE, _NEAR_LINE = 5.0, 10.0  # s that it may stand with the road clear, unless within so many m
 
@@ -102,7 +103,7 @@ def way_opens(task: Task, start: State) -> float:
         clear = start.p + ahead[row, STANDSTILL] + _PULLED_AWAY
         look = max(t, ahead[row, START])
         while look < ahead[row, END] and piece_state(ahead, row, look)[0] < clear:
-            if stands_still(ahead, row):
+            if stands_still(ahead, row) or look > start.t + _FAR_OFF:
                 t = ahead[row, END]
                 break
             look += task.search_step

@@ -85,12 +85,29 @@ def _check_signal(scenario: Scenario, road: Road) -> None:
 
 def _check_vehicles(scenario: Scenario, road: Road) -> None:
     hdv = scenario.hdv
-    decels = {"hdv.comfortable_decel": hdv.comfortable_decel, "hdv.firm_decel": hdv.firm_decel}
+    decels = {"hdv.comfortable_decel": hdv.comfortable_decel}
     decels |= {f"incidents[{k}].decel": each["decel"] for k, each in enumerate(scenario.incidents)}
     for key, decel in decels.items():
         _require(
             decel <= hdv.max_decel,
             f"{key} is {decel:g}; it must not exceed hdv.max_decel, {hdv.max_decel:g}",
+        )
+    _require(
+        hdv.firm_decel <= hdv.max_decel / 1.5,
+        f"hdv.firm_decel is {hdv.firm_decel:g}; to leave drivers a reserve it must not exceed two "
+        f"thirds of hdv.max_decel, {hdv.max_decel:g}",
+    )
+    width, lane_width = scenario.vehicle.width, scenario.road.lane_width
+    _require(
+        width + 0.3 <= lane_width,
+        f"vehicle.width is {width:g} m; it must be 0.3 m under road.lane_width, {lane_width:g} m",
+    )
+    scripted, end = [each["vehicle"] for each in scenario.incidents], road.paths["end"].min()
+    for k, incident in enumerate(scenario.incidents):
+        number, position = incident["vehicle"], incident["position"]
+        _require(scripted.count(number) == 1, f"incidents has vehicle {number} twice; give it one")
+        _require(
+            position < end, f"incidents[{k}].position is {position:g} m; trips end at {end:g} m"
         )
     names = [vehicle["name"] for vehicle in scenario.external.vehicles]
     for vehicle in scenario.external.vehicles:

@@ -82,4 +82,10 @@ def _drawn(demand: Demand, road: Road, rng: random.Random) -> Iterator[Arrival]:
 
 
 def expected_count(scenario: Scenario, road: Road) -> int:
-    return sum(1 for _ in arrivals(scenario, road))
+    count = sum(1 for _ in arrivals(scenario, road))
+    for k, incident in enumerate(scenario.incidents):
+        if (vehicle := incident["vehicle"]) >= count:
+            raise InputError(
+                f"incidents[{k}].vehicle is {vehicle}, but only {count} arrive, numbered from 0"
+            )
+    return count

@@ -24,7 +24,7 @@ from intersim_ros.world import relay
 from intersim_ros.world.fleet import Fleet
 from intersim_ros.world.lights import Lights
 from intersim_ros.world.rules import pack_rules
-from intersim_ros.world.vetting import vet
+from intersim_ros.world.vetting import tidied, vet
 
 ASK_AGAIN = 0.5  # s without an answer, or after a refused one
 GIVE_UP = 1.0  # s without an answer, after which a vehicle's old plan is dropped
@@ -72,11 +72,8 @@ class Dispatcher:
         del self._unanswered[request.vehicle]
         index = self._fleet.index(request.vehicle)
         self._fleet.notes["asked_at"][index] = math.inf
-        pieces = trajectory.pieces
-        if not (isinstance(pieces, np.ndarray) and pieces.dtype == float and pieces.flags.carray):
-            pieces = np.array(pieces, float, order="C")  # any other type would be compiled anew
-            trajectory = trajectory._replace(pieces=pieces)
-        if fault := vet(trajectory, request, self._road.paths, self._rules):
+        pieces = tidied(trajectory.pieces)
+        if fault := vet(trajectory, pieces, request, self._road.paths, self._rules):
             self._counts.refused += 1
             self._drop_plan(index, now, now + ASK_AGAIN)
             return fault

@@ -9,12 +9,14 @@ from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.messages import FALLBACK, HDV, HUMAN, VEHICLE
 from intersim_ros.model.trajectory import MAX_PIECES, set_piece
 
+MOVING = 2.0  # m/s; a stop counts only after this is exceeded
 NOTES = record_type(
     slot=int,  # of its plan or prediction in Fleet.plans
     pieces=int,
     replan_at=float,  # -inf to ask at once
     asked_at=float,  # when the oldest request that is still unanswered went out, or inf
     strayed=bool,  # from its plan or prediction
+    deferred=int,  # ticks that a request has waited for its leader's
     rests_until=float,  # the end of a predicted standstill before the line
     priority=float,  # lower goes first in conflict zones; inf until it claims them
     room=float,  # the furthest that p + φ·v may be after the next step
@@ -61,6 +63,11 @@ class Fleet:
         self._free_slots.append(int(self.notes[index]["slot"]))
         _close_up(self.vehicles, self.notes, index)
         self._resize(len(self.vehicles) - 1)
+
+    def reorder(self, index: int, before: int) -> None:
+        """Move a vehicle to just before the one that is now at `before`."""
+        order = np.argsort([before - 0.5 if k == index else k for k in range(len(self.vehicles))])
+        self.vehicles[:], self.notes[:] = self.vehicles[order], self.notes[order]
 
     def index(self, id_: int) -> int:
         """-1 if it is not on the road."""
@@ -109,6 +116,6 @@ def _insert(
     note.slot, note.pieces, note.replan_at, note.asked_at = slot, 1, -math.inf, math.inf
     note.rests_until, note.priority, note.command_time = -math.inf, math.inf, -math.inf
     note.brake_from, note.brake_for, note.exit = math.inf, 0.0, math.inf
-    note.strayed = False
-    note.energy, note.stops, note.moving = 0.0, 0, v > 2
+    note.strayed, note.deferred = False, 0
+    note.energy, note.stops, note.moving = 0.0, 0, v > MOVING
     set_piece(plans[slot], 0, t, p, v, 0.0, 0.0)

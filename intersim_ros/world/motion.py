@@ -19,14 +19,13 @@ from intersim_ros.model.messages import (
     UNDECIDED,
 )
 from intersim_ros.model.trajectory import state_at
-from intersim_ros.world.fleet import find, plan_of
+from intersim_ros.world.fleet import MOVING, find, plan_of
 from intersim_ros.world.rules import Packed, Rules, unpack
 from intersim_ros.world.safety import follow_and_obey, safety_cap, track
 
 CAV_STEPS, FILTER_ACTIONS, FALLBACK_STEPS, DEVIATIONS = range(4)  # the tally's items
 _STALE = 0.5  # s after which a human's command is dropped for the fallback
 _TRACKING_ERROR = 0.5  # m from its plan at which a CAV is planned again
-_MOVING = 2.0  # m/s; a stop counts only after this is exceeded
 _NOTICEABLE = 0.01  # m/s²; the filter trimming less than this is rounding
 
 
@@ -136,7 +135,7 @@ def advance(
         note.energy += car.u**2 / 2 * min(step, max(note.exit - now, 0.0))
         if note.moving and car.v < AT_REST:
             note.stops += 1
-        note.moving = car.v > _MOVING or (note.moving and car.v >= AT_REST)
+        note.moving = car.v > MOVING or (note.moving and car.v >= AT_REST)
         leaving += note.exit < math.inf
         seen_at = now if car.kind == EXTERNAL else now + step  # a real one moves when measured
         error = abs(state_at(plan_of(plans, note), seen_at)[0] - car.p)

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from intersim_ros.model.geometry import project
+from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.world.dispatcher import Dispatcher
 from intersim_ros.world.fleet import Fleet
 
-_STANDING = 0.1  # m/s; a slower reading is sensor noise
 _TOP_SPEED = 100.0  # m/s; a faster one is a fault
 _SMOOTHING = 0.5  # s, of the acceleration that is derived from the speeds
 
@@ -46,7 +48,7 @@ class RealVehicles:
             return "it has not yet been seen between its route's start and the stop line"
         if p > path.end + 50:
             return "it is far beyond the end of its route"
-        self._readings[name] = p, speed if speed > _STANDING else 0.0, x, y, heading
+        self._readings[name] = p, speed if speed > AT_REST else 0.0, x, y, heading
         return None
 
     def lose(self, name: str) -> None:
@@ -64,6 +66,7 @@ class RealVehicles:
                 continue  # its trip is over
             if reading:
                 self._move(name, index, now, *reading)
+                self._keep_lane_in_order(index)
             elif name not in self._silent:
                 self._silent.add(name)
                 self._fleet.vehicles[index].v = self._fleet.vehicles[index].u = 0.0
@@ -94,6 +97,21 @@ class RealVehicles:
             note.exit = now + self._step
         car.u += ((v - car.v) - car.u * self._step) / _SMOOTHING
         car.p, car.v, note.x, note.y, note.heading = p, v, x, y, heading
+
+    def _keep_lane_in_order(self, index: int) -> None:
+        """It may pass a queue, and those that it passes must still see each other."""
+        fleet, paths = self._fleet, self._road.paths
+        car, lanes = fleet.vehicles[index], paths["lane"][fleet.vehicles["path"]]
+        mates = np.flatnonzero(lanes == lanes[index])
+        position = np.minimum(fleet.vehicles["p"][mates], paths[car.path].line)  # then paths part
+        own = position[mates == index]
+        passed, passing = (
+            mates[(mates < index) & (position < own)],
+            mates[(mates > index) & (position > own)],
+        )
+        if len(passed) or len(passing):
+            fleet.notes["replan_at"][mates] = -math.inf
+            fleet.reorder(index, int(passed[0] if len(passed) else passing[-1] + 1))
 
     def _place_in_lane(self, path: int, p: float) -> int:
         """The index before the first vehicle in its lane that is behind it."""

@@ -33,6 +33,7 @@ from intersim_ros.model.trajectory import (
 from intersim_ros.world.fleet import plan_of
 from intersim_ros.world.rules import Packed, Rules, as_leader, unpack
 
+_LONGEST_DEFERRAL = 10  # ticks, as a user's planner may ask on every one
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
 
 
@@ -218,8 +219,12 @@ def due(
                 packed,
                 now,
             )
-        elif wants and (not leader_due[lane] or car.plan_tick < 0):
-            note.replan_at, note.asked_at = math.inf, now
+        elif (
+            wants and leader_due[lane] and car.plan_tick >= 0 and note.deferred < _LONGEST_DEFERRAL
+        ):
+            note.deferred += 1
+        elif wants:
+            note.replan_at, note.asked_at, note.deferred = math.inf, now, 0
             found[count] = i
             count += 1
         leader_due[lane] = wants

@@ -31,13 +31,14 @@ from intersim_ros.world.rules import pack_rules
 
 _LOG_ROWS = 20_000
 _SIGNAL_PATIENCE = 1.0  # s that the controller may be overdue before fixed time takes over
+_SIGNAL_IDLE = 5.0  # s after its last green has cleared at which it is asked in any case
 _STALL = 600.0  # s without anyone finishing, over what the scenario itself explains
 
 
 class World:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self._scenario, self._road, self._rules = scenario, road, pack_rules(scenario)
-        self._tick, self._now = 0, 0.0
+        self._tick, self._now, self._ask_signal_at = 0, 0.0, 0.0
         self._fleet, self._lights, self._counts = Fleet(), Lights(scenario, road), Counts()
         self._entrance = Entrance(scenario, road)
         self._dispatcher = Dispatcher(self._fleet, self._lights, road, scenario, self._counts)
@@ -61,7 +62,7 @@ class World:
 
     @property
     def signal_due(self) -> bool:
-        return self._now >= self._lights.plan.update_at - 1e-6
+        return self._now >= self._ask_signal_at - 1e-6
 
     def outsourced(self, vehicle: int) -> bool:
         """Whether this CAV is the user's planner's. The golden ratio spreads them evenly."""
@@ -83,16 +84,17 @@ class World:
         """Why it is refused, or None."""
         if plan.tick < self._lights.plan.tick:
             return None  # overtaken by the plan in force
-        changed = self._lights.accept(plan, self._now)
-        if isinstance(changed, str):
+        if fault := self._put_in_force(plan):
             self._counts.refused += 1
-            return changed
-        relay.warn_of_greens(self._fleet.vehicles, self._fleet.notes, self._road.paths, changed)
+            return fault
+        # A controller that never asks to be asked must still be missed if it dies.
+        run_out = next_start(plan.greens, self._now, self._road) + _SIGNAL_IDLE
+        self._ask_signal_at = min(plan.update_at, run_out)
         return None
 
     def step(self) -> None:
         fleet = self._fleet
-        if self._now >= self._lights.plan.update_at + _SIGNAL_PATIENCE:
+        if self._now >= self._ask_signal_at + _SIGNAL_PATIENCE:
             self._fall_back_to_fixed_time()
         if self._sampled + len(fleet.vehicles) > len(self._samples):
             self._samples = np.concatenate([self._samples, self._samples])
@@ -152,7 +154,7 @@ class World:
     def warm_up(self) -> None:
         """Compile everything now, by taking one vehicle through a throwaway world."""
         demand = dataclasses.replace(self._scenario.demand, vehicles=0, arrivals=None)
-        world = World(dataclasses.replace(self._scenario, demand=demand), self._road)
+        world = World(dataclasses.replace(self._scenario, demand=demand, incidents=[]), self._road)
         world._arrive(0.0, "CAV", self._road.movements[0], 0.0, None)
         world.step()
         (request,) = world.requests()
@@ -181,7 +183,7 @@ class World:
         if self._entrance:
             for vehicle, speed in self._entrance.admit(fleet):
                 self._enter(len(fleet.vehicles), vehicle, 0.0, speed)
-        if self._coming and not self._trips:
+        if not self._trips and (self._coming or self._finished == self._expected):
             self._last_finish = now  # an empty road is not a stalled one
         self._any_due = perceive(
             fleet.vehicles, fleet.notes, road.paths, road.pairs, lights.heads, self._rules, now
@@ -241,10 +243,17 @@ class World:
         self._fleet.remove(index)
         self._finished, self._last_finish = self._finished + 1, self._now
 
+    def _put_in_force(self, plan: PhasePlan) -> str | None:
+        changed = self._lights.accept(plan, self._now)
+        if isinstance(changed, str):
+            return changed
+        relay.warn_of_greens(self._fleet.vehicles, self._fleet.notes, self._road.paths, changed)
+        return None
+
     def _fall_back_to_fixed_time(self) -> None:
         """Finish what was announced, then go on a green at a time until the controller is back."""
         plan, horizon = self._lights.plan, self._now + self._road.clearance
         if next_start(plan.greens, self._now, self._road) < horizon:
             state = self.state._replace(phase_plan=plan)
             greens = fixed_time(state, horizon, self._scenario, self._road)
-            self.accept_phase_plan(plan._replace(greens=tuple(greens)))
+            self._put_in_force(plan._replace(greens=tuple(greens)))

@@ -46,9 +46,22 @@ _FAULTS = (
 )
 
 
-def vet(trajectory: Trajectory, request: PlanRequest, paths: Records, rules: Packed) -> str | None:
-    """Why the trajectory is refused, or None. Its pieces must be a contiguous float array."""
-    pieces, human = trajectory.pieces, request.kind == HDV
+def tidied(given: Floats) -> Floats:
+    """A copy of the one type that is compiled for, without a solver's residue in a final stop."""
+    try:
+        pieces = np.array(given, float, order="C")
+    except (TypeError, ValueError):
+        return np.empty((0, 5))
+    if pieces.shape[1:] == (5,) and len(pieces) and abs(pieces[-1, V]) <= _TOLERANCE:
+        pieces[-1, V] = 0.0
+    return pieces
+
+
+def vet(
+    trajectory: Trajectory, pieces: Floats, request: PlanRequest, paths: Records, rules: Packed
+) -> str | None:
+    """Why the trajectory is refused, or None. `pieces` are its own, tidied."""
+    human = request.kind == HDV
     if pieces.ndim != 2 or pieces.shape[1] != 5 or not 1 <= len(pieces) <= MAX_PIECES:
         return f"it must have 1 to {MAX_PIECES} pieces of 5 values each"
     if trajectory.mode not in (

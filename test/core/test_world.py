@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from driving import EW, NS, drive, scripted
 
+from intersim_ros.model.errors import InputError
 from intersim_ros.model.geometry import point
 from intersim_ros.model.loading import load_scenario
-from intersim_ros.model.messages import HDV, STANDBY, Green, PhasePlan, Trajectory
+from intersim_ros.model.messages import CAV, EXTERNAL, HDV, STANDBY, Green, PhasePlan, Trajectory
 from intersim_ros.model.road import Road
-from intersim_ros.simulation import Simulation
+from intersim_ros.simulation import Simulation, simulate
 from intersim_ros.world.stepper import World
 
 
@@ -101,6 +102,107 @@ def test_traffic_stays_safe_when_every_answer_is_late(policy, delay):
         settings={"signal.policy": policy, "hdv.variation": 0.2}, tick=unreliable(delay=delay)
     )
     assert (run.summary["finished"], run.faults) == (60, {})
+
+
+def test_fixed_time_takes_over_from_a_dead_controller_that_never_asked_to_be_asked():
+    run = drive(policy=scripted((EW, 0, 20)), tick=unreliable(["signal"], span=(1, math.inf)))
+    assert (run.summary["finished"], run.faults) == (60, {})
+
+
+def test_a_solvers_residue_in_a_final_stop_is_a_stop():
+    usual = Simulation(load_scenario()).answer
+
+    def planner(request):
+        plan = usual(request)
+        plan.pieces[-1, 2] += 1e-6 if request.vehicle % 2 else -1e-6
+        return plan
+
+    run = drive(settings={"penetration": 1}, planner=planner)
+    assert (run.summary["finished"], run.refusal) == (60, None)
+
+
+def test_a_planner_that_asks_on_every_tick_does_not_starve_those_behind():
+    usual = Simulation(load_scenario()).answer
+
+    def planner(request):
+        plan = usual(request)
+        return plan._replace(replan_at=request.time) if request.vehicle == 0 else plan
+
+    cars = [(3 * k, "W", "through", "CAV", 12) for k in range(3)]
+    run = drive(cars, policy=scripted((EW, 80, 89, 78)), planner=planner, until=200)
+    assert run.trips[2].stop_line < 89
+
+
+@pytest.mark.parametrize("agent", ["policy", "planner"])
+def test_a_function_that_returns_no_answer_is_an_error(agent):
+    with pytest.raises(InputError, match=f"the {agent} must return"):
+        drive(**{agent: lambda _: None})
+
+
+def test_a_long_empty_road_is_not_a_stall():
+    summary = simulate(load_scenario("default", {"demand": {"rate": 0, "duration": 1200}}), None)
+    assert (summary["complete"], summary["duration"]) == (True, 1200)
+
+
+@pytest.mark.parametrize(
+    ("incidents", "message"),
+    [
+        ([(99, 10)], "only 60 arrive"),
+        ([(1, 9000)], "trips end at 350"),
+        ([(1, 5), (1, 9)], "twice"),
+    ],
+)
+def test_an_incident_that_could_not_happen_is_refused(incidents, message):
+    listed = [{"vehicle": k, "position": p, "decel": 5, "duration": 5} for k, p in incidents]
+    with pytest.raises(InputError, match=message):
+        drive(settings={"incidents": listed})
+
+
+def with_real_vehicle(approach, demand, policy, position, until):
+    """Yields the vehicles at each tick. The real one is at position(time), plan or no plan."""
+    real = {"name": "car", "approach": approach, "turn": "through"}
+    scenario = load_scenario(
+        "default", {"external.vehicles": [real], "penetration": 1, "demand": demand}
+    )
+    simulation = Simulation(load_scenario(), policy)
+    world = simulation.world = World(scenario, simulation.road)
+    path = simulation.road.paths[world.real_path("car")]
+    while (now := world.state.time) < until:
+        if (p := position(now + 0.1)) >= 0:
+            world.measure("car", *point(path, p), path.heading, (p - position(now)) / 0.1)
+        simulation.tick()
+        yield world.state.vehicles
+
+
+def test_cross_traffic_on_green_stops_for_a_real_vehicle_that_runs_the_red():
+    demand = {
+        "vehicles": 1,
+        "rate": 3600,
+        "headways": "uniform",
+        "approaches": {"W": 1},
+        "turns": {"through": 1},
+    }
+
+    def into_the_crossing(time):
+        return min(200 + 6 * time, 258.0)
+
+    *_, cars = with_real_vehicle("S", demand, scripted((EW, 0, 100)), into_the_crossing, 40)
+    (cav,) = cars[cars["kind"] == CAV]
+    assert cav.v == 0
+    assert 250 < cav.p < cav.yield_at < 270
+
+
+def test_vehicles_that_a_real_one_passes_still_keep_their_distance():
+    demand = {
+        "vehicles": 2,
+        "rate": 90,
+        "headways": "uniform",
+        "approaches": {"W": 1},
+        "turns": {"through": 1},
+    }
+    for cars in with_real_vehicle("W", demand, scripted(), lambda t: min(8 * (t - 70), 320.0), 200):
+        assert (np.diff(cars["p"][cars["kind"] == CAV]) < -7).all()
+    assert cars["kind"].tolist() == [EXTERNAL, CAV, CAV]
 
 
 def test_a_silent_real_vehicle_is_an_obstacle_and_a_stuck_run_says_so():
