@@ -6,7 +6,7 @@ from typing import Any
 from rosgraph_msgs.msg import Clock
 
 from intersim_ros import msg
-from intersim_ros.model.messages import HDV, PlanRequest
+from intersim_ros.model.messages import CAV, HDV, PlanRequest
 from intersim_ros.nodes import convert, qos, table
 from intersim_ros.nodes.answers import COMMANDS, PHASE_PLAN, Answers
 from intersim_ros.nodes.pool import Pool
@@ -89,7 +89,7 @@ class Exchange:
     def _topic(self, request: PlanRequest, world: World) -> str:
         if request.kind == HDV:
             return PREDICTOR
-        if world.outsourced(request.vehicle):
+        if request.kind == CAV and world.outsourced(request.vehicle):
             return OWN_PLANNER
         return planner_topic(self.pool.lease(int(request.vehicle)))
 

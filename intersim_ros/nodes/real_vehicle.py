@@ -29,7 +29,7 @@ READ_PER_TICK = 50  # the latest odometry messages; the rest are dropped unread
 HORIZON, SPACING = 8.0, 0.2  # s of trajectory, and between its points
 REPUBLISH = 1.0  # s, so that the horizon moves on
 MISPLACED = 0.5  # m driven since the last reading; the world replans at such an error
-STOPPING = 3.0  # m/s², after the end of the route
+STOPPING = 3.0  # m/s², where there is room
 
 
 class RealVehicle:
@@ -49,16 +49,16 @@ class RealVehicle:
             MultiDOFJointTrajectory, f"{self.name}/trajectory", qos.LATCHED
         )
 
-    def begin_run(self, world: World, road: Road) -> None:
+    def begin_run(self, world: World, road: Road, max_decel: float) -> None:
+        self._max_decel = max_decel
         self._path = road.paths[world.real_path(self.name)]
         self.state = "not found"
         self._stamp = self._seen = self._seen_wall = self._published = -math.inf
         self._clock_offset = 0.0  # from simulated time to the clock of the vehicle's stamps
-        self._speed = 0.0
+        self._speed, self._stopping = 0.0, False
         self._misplaced: deque[int] = deque(maxlen=100)  # ticks that lacked a reading
         self._pieces: Floats | None = None
         self._publish_route()
-        state_at(np.zeros((1, 5)), 0.0)  # compiles it before the run
 
     def discovered(self) -> bool:
         return bool(self.node.count_publishers(self.node.resolve_topic_name(self.topic)))
@@ -97,18 +97,35 @@ class RealVehicle:
     def follow(self, world: World, plan: Trajectory) -> None:
         """One in force has been checked. One from an old position would pull the vehicle back."""
         if _in_force(world, plan) and plan.tick not in self._misplaced:
-            self._pieces, self._published = plan.pieces, -math.inf
+            self._pieces, self._published, self._stopping = plan.pieces, -math.inf, False
 
     def guide(self, world: World) -> None:
-        """Send the plan, after a step. Past its route's end there is no road, so it must stop."""
+        """Send the plan, after a step. Past its route's end, or without a plan, it must stop."""
         now, vehicle = world.state.time, world.real_ids.get(self.name)
         if self.state != "finished" and vehicle not in (None, *world.state.vehicles["id"]):
             self.state = "finished"
             if self._pieces is not None:
-                self._pieces, self._published = _stopping(self._pieces, now), -math.inf
+                self._stop(now, *state_at(self._pieces, now)[:2], STOPPING)
+        elif self.state == "tracked" and self._pieces is not None and not self._stopping:
+            (car,) = world.state.vehicles[world.state.vehicles["id"] == vehicle]
+            if car["mode"] == FALLBACK:
+                self._stop_in_time(now, float(car["p"]), float(car["v"]), float(car["gap"]))
         if self._pieces is not None and now >= self._published + REPUBLISH:
             self._published = now
             self._publish_trajectory(self._pieces, now)
+
+    def _stop_in_time(self, now: float, p: float, v: float, gap: float) -> None:
+        """Before the line and the leader. Too near the line, its old plan takes it across first."""
+        to_line = self._path.line - p if p <= self._path.line else math.inf
+        if v**2 <= 2 * self._max_decel * to_line:
+            needed = v**2 / (2 * max(min(to_line, gap) - 1, 0.01))
+            self._stop(now, p, v, min(max(needed, STOPPING), self._max_decel))
+
+    def _stop(self, now: float, p: float, v: float, decel: float) -> None:
+        taken = max(v, 0) / decel
+        rest = [now + taken, p + v * taken / 2, 0, 0, 0]
+        self._pieces = np.array([[now, p, v, -decel, 0], rest])
+        self._published, self._stopping = -math.inf, True
 
     def _publish_trajectory(self, pieces: Floats, now: float) -> None:
         message = MultiDOFJointTrajectory(joint_names=[self.name])
@@ -158,12 +175,6 @@ class RealVehicle:
         path = self._path
         turned = path.curvature * (min(max(p, path.arc_start), path.arc_end) - path.arc_start)
         return self.frame.from_road(Pose(*map(float, (*point(path, p), path.heading + turned))))
-
-
-def _stopping(pieces: Floats, now: float) -> Floats:
-    p, v, _ = state_at(pieces, now)
-    taken = max(v, 0) / STOPPING
-    return np.array([[now, p, v, -STOPPING, 0], [now + taken, p + v * taken / 2, 0, 0, 0]])
 
 
 def _in_force(world: World, plan: Trajectory) -> bool:

@@ -46,7 +46,7 @@ class Session:
         self.controls.resetting = False
         self.exchange.begin_run()
         for vehicle in self.vehicles:
-            vehicle.begin_run(self.world, self.road)
+            vehicle.begin_run(self.world, self.road, self.scenario.cav.max_decel)
 
     def gather(self) -> None:
         """Wait until every node is discovered and has compiled its code."""

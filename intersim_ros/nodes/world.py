@@ -19,7 +19,7 @@ from intersim_ros.results.progress import progress_bar
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.results.summary import Summary, describe
 
-INCOMPLETE = 1
+FAILED = 1
 
 
 def serve(process: Process) -> int:
@@ -27,10 +27,10 @@ def serve(process: Process) -> int:
         session = start(process)
     except SystemExit:
         print("intersim: interrupted before the first tick", file=sys.stderr)
-        return INCOMPLETE
+        return FAILED
     except Abandoned as why:
         print(f"intersim: {why}", file=sys.stderr)
-        return INCOMPLETE
+        return FAILED
     out = process.arguments.out
     summary = record(session, out)
     while session.controls.resetting and not process.stopping:
@@ -41,7 +41,7 @@ def serve(process: Process) -> int:
     if session.speed:
         print(f"Pace: {session.pace.late_ticks} of {session.pace.ticks} ticks were late.")
     print(f"Report: {out / folder.REPORT}" if session.scenario.output.report else f"Results: {out}")
-    return 0 if summary["complete"] else INCOMPLETE
+    return 0 if summary["complete"] and summary["audit"]["passed"] else FAILED
 
 
 def start(process: Process) -> Session:

@@ -183,3 +183,21 @@ def test_bad_odometry_is_ignored_and_a_silent_vehicle_is_an_obstacle(rig, tmp_pa
     rig.finish(run)
     run.assert_saved_incomplete()
     assert max(float(row["p"]) for row in run.rows("trajectories.csv")) == pytest.approx(60)
+
+
+def test_a_real_vehicle_is_told_to_stop_when_its_planner_is_gone(rig):
+    plans = []
+    rig.listen(MultiDOFJointTrajectory, "car/trajectory", plans.append)
+    rig.start(EXAMPLES / "real_vehicle.py")
+    run = rig.run(EXAMPLES / "real_vehicle.yaml", "demand.vehicles=0", "--speed", "5")
+    rig.until(lambda: rig.state.v and rig.state.v[0] > 1.5)
+    for host in ("planners_0", "planners_1"):
+        rig.process_of(host).suspend()
+    rig.until(lambda: rig.state.mode[0] == msg.Trajectory.FALLBACK and rig.state.v[0] == 0)
+    assert plans[-1].points[-1].velocities[0].linear.x == 0
+    assert rig.status("car")["message"] == "tracked"  # at rest on its route, and still heard
+    run.process.terminate()
+    for host in ("planners_0", "planners_1"):
+        rig.process_of(host).resume()
+    rig.finish(run)
+    run.assert_saved_incomplete()
