@@ -57,7 +57,7 @@ endif
 	@echo "Installing ROS 2 and building the messages. This takes a few minutes, once."
 	@PYTHONWARNINGS="ignore:Editable installation" $(PIP) --editable .
 	@echo "Compiling the simulator."
-	-@$(BIN)/intersim sim demand.vehicles=1 --out .venv/warm-up --force >/dev/null
+	-@$(BIN)/intersim sim demand.vehicles=8 --out .venv/warm-up --force >/dev/null
 	@touch $@
 
 .venv/group-%: .venv/created pyproject.toml
