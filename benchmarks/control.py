@@ -140,7 +140,7 @@ def plot(row: Row, runs: dict[str, Floats], path: Path) -> None:
         axes.scatter(*points.T, c=colour, marker=marker, label=f"SUMO, CAVs as {family}")
     axes.scatter(*np.array([means[name] for name in OURS]).T, c="#0072B2", label="intersim_ros")
     for name in OURS:
-        offset = (6, -9) if name == "predictive" else (6, 2)
+        offset = (2, 8) if "varied" in name else (6, -11)
         axes.annotate(name, means[name], offset, textcoords="offset points", color="#0072B2")
     axes.set(xlabel="mean travel time, s", ylabel="mean ∫u²/2, m²/s³", ylim=0, title=str(row))
     axes.margins(x=0.12)
@@ -151,7 +151,7 @@ def plot(row: Row, runs: dict[str, Floats], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=20, choices=range(2, 101), metavar="2..100")
+    parser.add_argument("--seeds", type=int, default=10, choices=range(2, 101), metavar="2..100")
     parser.add_argument("--out", type=Path, default=Path("results/control"))
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)

@@ -25,6 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Importing Numba makes so many objects that collecting them takes a quarter of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads
     commands = {each.__name__[1:]: each for each in (_run, _sim, _audit, _report, _sweep, _counts)}
     with contextlib.suppress(AttributeError):  # a name that the terminal cannot show is no fault
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]

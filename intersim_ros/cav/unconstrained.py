@@ -60,6 +60,15 @@ def crossing_interval(task: Task, start: State) -> tuple[float, float]:
 
 
 @jitable
+def _too_early(task: Task, start: State, distance: float, duration: float) -> bool:
+    """Over the line before the green. Most candidates are, so this spares building them."""
+    wait = task.green_start - start.t
+    share = min(max(wait / duration, 0.0), 1.0)
+    covered = start.v * wait + (distance - start.v * duration) * share**2 * (3 - share) / 2
+    return wait > 0 and start.p + covered > task.path.line
+
+
+@jitable
 def least_exit_time(
     task: Task, start: State, end: float, limits: Limits, not_before: float
 ) -> Floats:
@@ -69,7 +78,7 @@ def least_exit_time(
     earliest = min(max(earliest, not_before), latest)
     for k in range(int((latest - earliest) / task.search_step) + 1):
         duration = earliest + k * task.search_step
-        if not hole_start < duration < hole_end:
+        if not hole_start < duration < hole_end and not _too_early(task, start, distance, duration):
             pieces = unconstrained(start, distance, duration)
             if admissible(task, pieces):
                 return pieces

@@ -4,8 +4,10 @@
 Python for any other caller; that spares a wrapper and a cache entry for each, and so start-up time.
 """
 
+import contextlib
 import functools
 import hashlib
+import importlib
 import os
 import sys
 import tempfile
@@ -54,6 +56,7 @@ def jit(function: F) -> F:
     numba, root = _numba(), _cache_root()
     if numba is None:
         return function
+    _skip_blas_probe()
     users_folder = numba.config.CACHE_DIR
     if root:
         folder = Path(function.__code__.co_filename).parent
@@ -64,6 +67,19 @@ def jit(function: F) -> F:
         numba.config.CACHE_DIR = users_folder
 
 
+@functools.cache
+def _skip_blas_probe() -> None:
+    """Numba would import all of scipy.linalg, a fifth of our start-up, only to see if it can."""
+    if "scipy.linalg" not in sys.modules:
+        modules: dict[str, Any] = sys.modules
+        modules["scipy.linalg"] = None  # makes importing it fail
+        try:
+            with contextlib.suppress(ImportError):
+                importlib.import_module("numba.np.arraymath")
+        finally:
+            del modules["scipy.linalg"]
+
+
 def _numba() -> Any:
     """The module, told of every jitable function so far; None if it is not installed."""
     try:
@@ -72,5 +88,5 @@ def _numba() -> Any:
         return None
     extending: Any = numba.extending
     while _waiting:
-        extending.register_jitable(**_OPTIONS)(_waiting.pop())
+        extending.register_jitable(forceinline=True, **_OPTIONS)(_waiting.pop())
     return numba

@@ -67,17 +67,18 @@ class Lights:
         """Bring the heads up to date. Needed only at `next_change`."""
         self._now = now + _EPSILON
         self._greens.clear()
-        self.next_change = math.inf
+        heads, next_greens = [], []
         for movement, windows in enumerate(self._windows):
             colour, since, until = self._head(windows, self._now)
             if colour != self._shown[movement][0]:
                 time = max(since, self._shown[movement][1])
                 self._log(LightChange(time, *self._road.movements[movement], COLOURS[colour]))
                 self._shown[movement] = colour, time
-            self.heads[movement] = colour, until
+            heads.append((colour, until))
             coming = ((a, b + self._grace) for a, b in windows if b + self._grace > self._now)
-            self.next_green[movement] = next(coming, (math.inf, -math.inf))
-            self.next_change = min(self.next_change, until - _EPSILON)
+            next_greens.append(next(coming, (math.inf, -math.inf)))
+        self.heads[:], self.next_green[:] = heads, next_greens
+        self.next_change = min(until for _, until in heads) - _EPSILON
 
     def _log(self, change: LightChange) -> None:
         """A change replaces one made at the same instant, such as red before the first plan."""

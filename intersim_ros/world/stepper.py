@@ -74,7 +74,8 @@ class World:
     def accept_commands(self, commands: Commands) -> None:
         rows, fleet = commands.rows, self._fleet
         if 0 <= commands.tick <= self._tick and rows.ndim == 2 and rows.shape[1] == 3:
-            motion.take_commands(fleet.vehicles, fleet.notes, rows, self._time_of(commands.tick))
+            time = self._now if commands.tick == self._tick else self._time_of(commands.tick)
+            motion.take_commands(fleet.vehicles, fleet.notes, rows, time)
 
     def accept_trajectory(self, trajectory: Trajectory) -> str | None:
         """Why it is refused, or None."""

@@ -52,7 +52,7 @@ def tidied(given: Floats) -> Floats:
         pieces = np.array(given, float, order="C")
     except (TypeError, ValueError):
         return np.empty((0, 5))
-    if pieces.shape[1:] == (5,) and len(pieces) and abs(pieces[-1, V]) <= _TOLERANCE:
+    if pieces.shape[1:] == (5,) and len(pieces) and 0 < abs(pieces.item(-1, V)) <= _TOLERANCE:
         pieces[-1, V] = 0.0
     return pieces
 
