@@ -12,7 +12,7 @@ Records = NDArray[Any]
 Record = Any
 
 
-class Row(np.void):
+class Row(np.void):  # type: ignore[misc]
     """Like np.record, whose attributes are ten times slower where the code is not compiled."""
 
 

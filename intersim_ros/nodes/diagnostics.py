@@ -12,7 +12,7 @@ from intersim_ros.nodes import convert, qos
 from intersim_ros.nodes.process import Process
 
 if TYPE_CHECKING:
-    from intersim_ros.nodes.session import Session
+    from intersim_ros.nodes.conductor import Conductor
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 PRINTED = 5  # refusals for each topic that also go to the terminal
@@ -36,16 +36,16 @@ class Diagnostics:
         if self._refused[topic] <= PRINTED and not repeat:
             print(f"intersim: refused a message on {topic}: {why}", file=sys.stderr)
 
-    def publish(self, session: "Session") -> None:
-        report = DiagnosticArray(status=[self._world(session)])
+    def publish(self, conductor: "Conductor") -> None:
+        report = DiagnosticArray(status=[self._world(conductor)])
         report.header.stamp = convert.stamp(time.time())
-        for name in sorted({*session.roll.required, *session.roll.health.peers}):
-            state = session.roll.health.state(name, self.process.age)
-            peer = session.roll.health.peers.get(name)
+        for name in sorted({*conductor.roll.required, *conductor.roll.health.peers}):
+            state = conductor.roll.health.state(name, self.process.age)
+            peer = conductor.roll.health.peers.get(name)
             values = {"pid": peer.pid, "restarts": peer.restarts} if peer else {}
             level = {"ready": OK, "starting": WARN}.get(state, ERROR)
             report.status.append(self._status(name, level, state, values))
-        for vehicle in session.vehicles:
+        for vehicle in conductor.vehicles:
             level = OK if vehicle.state in ("tracked", "finished") else WARN
             report.status.append(self._status(vehicle.name, level, vehicle.state, {}))
         for topic, (when, why) in self._last_refusal.items():
@@ -54,12 +54,12 @@ class Diagnostics:
             report.status.append(self._status(topic, level, f"refused: {why}", values))
         self._publisher.publish(report)
 
-    def _world(self, session: "Session") -> Any:
-        pace, answers, pool = session.pace, session.exchange.answers, session.exchange.pool
+    def _world(self, conductor: "Conductor") -> Any:
+        pace, answers, pool = conductor.pace, conductor.exchange.answers, conductor.exchange.pool
         median, p99 = np.percentile(answers.latencies or [0], [50, 99]) * 1000
         values = {
             "pid": self.process.heartbeat.pid,
-            "time": f"{session.world.state.time:.2f}",
+            "time": f"{conductor.world.state.time:.2f}",
             "real_time_factor": f"{pace.real_time_factor():.2f}",
             "ticks": pace.ticks,
             "late_ticks": pace.late_ticks,
@@ -71,7 +71,7 @@ class Diagnostics:
         }
         level = WARN if pace.late_ticks > self._late_ticks else OK
         self._late_ticks = pace.late_ticks
-        state = "paused" if session.controls.paused else "running" if pace.ticks else "starting"
+        state = "paused" if conductor.controls.paused else "running" if pace.ticks else "starting"
         return self._status("world", level, state, values)
 
     def _status(self, name: str, level: bytes, message: str, values: dict[str, Any]) -> Any:

@@ -11,9 +11,9 @@ from intersim_ros.model.loading import load_scenario, parse_overrides, parse_sce
 from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.nodes import convert, qos, table
+from intersim_ros.nodes.conductor import Abandoned, Conductor
 from intersim_ros.nodes.process import Process, run_node
 from intersim_ros.nodes.roll_call import RollCall
-from intersim_ros.nodes.session import Abandoned, Session
 from intersim_ros.results import folder
 from intersim_ros.results.progress import progress_bar
 from intersim_ros.results.recorder import Recorder
@@ -24,7 +24,7 @@ FAILED = 1
 
 def serve(process: Process) -> int:
     try:
-        session = start(process)
+        conductor = start(process)
     except SystemExit:
         print("intersim: interrupted before the first tick", file=sys.stderr)
         return FAILED
@@ -32,19 +32,21 @@ def serve(process: Process) -> int:
         print(f"intersim: {why}", file=sys.stderr)
         return FAILED
     out = process.arguments.out
-    summary = record(session, out)
-    while session.controls.resetting and not process.stopping:
+    summary = record(conductor, out)
+    while conductor.controls.resetting and not process.stopping:
         print(f"Reset. The results so far are in {set_aside(out)}", flush=True)
-        session.begin_run()
-        summary = record(session, out)
+        conductor.begin_run()
+        summary = record(conductor, out)
     print(describe(summary))
-    if session.speed:
-        print(f"Pace: {session.pace.late_ticks} of {session.pace.ticks} ticks were late.")
-    print(f"Report: {out / folder.REPORT}" if session.scenario.output.report else f"Results: {out}")
+    if conductor.speed:
+        print(f"Pace: {conductor.pace.late_ticks} of {conductor.pace.ticks} ticks were late.")
+    print(
+        f"Report: {out / folder.REPORT}" if conductor.scenario.output.report else f"Results: {out}"
+    )
     return 0 if summary["complete"] and summary["audit"]["passed"] else FAILED
 
 
-def start(process: Process) -> Session:
+def start(process: Process) -> Conductor:
     process.catch_signals()
     arguments = process.arguments
     table.check_speed(arguments.speed)
@@ -58,11 +60,11 @@ def start(process: Process) -> Session:
         folder.claim(arguments.out, arguments.force)
     roads = process.node.create_publisher(msg.Road, "road", qos.LATCHED)
     roads.publish(convert.road_message(scenario, road, process.heartbeat.world, speed))
-    session = Session(process, scenario, road, speed, roll)
-    session.world.warm_up()
+    conductor = Conductor(process, scenario, road, speed, roll)
+    conductor.world.warm_up()
     Recorder(scenario, road, None).warm_up()
-    session.gather()
-    return session
+    conductor.gather()
+    return conductor
 
 
 def load(arguments: argparse.Namespace) -> Scenario:
@@ -71,17 +73,17 @@ def load(arguments: argparse.Namespace) -> Scenario:
     return load_scenario(arguments.scenario, parse_overrides(arguments.settings))
 
 
-def record(session: Session, out: Path) -> Summary:
+def record(conductor: Conductor, out: Path) -> Summary:
     """One run, saved however it ends."""
-    recorder = Recorder(session.scenario, session.road, out)
+    recorder = Recorder(conductor.scenario, conductor.road, out)
     try:
         with progress_bar() as progress:
-            session.run(recorder, progress)
+            conductor.run(recorder, progress)
     except Abandoned as why:
         print(f"intersim: {why}; the run ends here", file=sys.stderr)
     finally:
-        recorder.add(session.world.drain())
-        summary = recorder.close(complete=session.world.done)
+        recorder.add(conductor.world.drain())
+        summary = recorder.close(complete=conductor.world.done)
     return summary
 
 

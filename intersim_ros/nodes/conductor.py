@@ -26,7 +26,7 @@ class Abandoned(Exception):
     """Why the run cannot go on."""
 
 
-class Session:
+class Conductor:
     def __init__(
         self, process: Process, scenario: Scenario, road: Road, speed: float, roll: RollCall
     ) -> None:
