@@ -16,7 +16,7 @@ NOTES = record_type(
     replan_at=float,  # -inf to ask at once
     asked_at=float,  # when the oldest request that is still unanswered went out, or inf
     strayed=bool,  # from its plan or prediction
-    deferred=int,  # ticks that a request has waited for its leader's
+    waited=bool,  # its request has let its leader's go first
     rests_until=float,  # the end of a predicted standstill before the line
     priority=float,  # lower goes first in conflict zones; inf until it claims them
     room=float,  # the furthest that p + φ·v may be after the next step
@@ -116,6 +116,6 @@ def _insert(
     note.slot, note.pieces, note.replan_at, note.asked_at = slot, 1, -math.inf, math.inf
     note.rests_until, note.priority, note.command_time = -math.inf, math.inf, -math.inf
     note.brake_from, note.brake_for, note.exit = math.inf, 0.0, math.inf
-    note.strayed, note.deferred = False, 0
+    note.strayed = note.waited = False
     note.energy, note.stops, note.moving = 0.0, 0, v > MOVING
     set_piece(plans[slot], 0, t, p, v, 0.0, 0.0)

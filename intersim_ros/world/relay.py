@@ -33,7 +33,6 @@ from intersim_ros.model.trajectory import (
 from intersim_ros.world.fleet import plan_of
 from intersim_ros.world.rules import Packed, Rules, as_leader, unpack
 
-_LONGEST_DEFERRAL = 10  # ticks, as a user's planner may ask on every one
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
 
 
@@ -197,10 +196,11 @@ def due(
     packed: Packed, now: float, found: Ints,
 ) -> int:  # fmt: skip
     """List who is to be asked now. One whose leader is being asked waits a tick for that answer."""
-    count, leader_due = 0, np.zeros(len(paths), np.bool_)
+    count = 0
+    leader_wants, leader_asked = np.zeros(len(paths), np.bool_), np.zeros(len(paths), np.bool_)
     for i in range(len(vehicles)):
         car, note = vehicles[i], notes[i]
-        lane = paths[car.path].lane
+        lane, asked = paths[car.path].lane, False
         wants = note.replan_at <= now + 1e-6 and note.asked_at == math.inf
         if wants and note.strayed and car.kind == HDV and car.v == 0:
             # At rest where the model would drive: take them to have stalled, until they move.
@@ -219,13 +219,12 @@ def due(
                 packed,
                 now,
             )
-        elif (
-            wants and leader_due[lane] and car.plan_tick >= 0 and note.deferred < _LONGEST_DEFERRAL
-        ):
-            note.deferred += 1
+        elif wants and leader_wants[lane] and car.plan_tick >= 0 and not note.waited:
+            # For one answer only, as a user's planner may ask on every tick.
+            note.waited = leader_asked[lane]
         elif wants:
-            note.replan_at, note.asked_at, note.deferred = math.inf, now, 0
+            note.replan_at, note.asked_at, note.waited, asked = math.inf, now, False, True
             found[count] = i
             count += 1
-        leader_due[lane] = wants
+        leader_wants[lane], leader_asked[lane] = wants, asked
     return count
