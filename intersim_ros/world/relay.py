@@ -206,19 +206,9 @@ def due(
             # At rest where the model would drive: take them to have stalled, until they move.
             note.replan_at, standing = math.inf, coasting(now, car.p, car.v)
             store(
-                i,
-                standing,
-                car.mode,
-                car.plan_tick,
-                math.inf,
-                vehicles,
-                notes,
-                plans,
-                paths,
-                pairs,
-                packed,
-                now,
-            )
+                i, standing, car.mode, car.plan_tick, math.inf,
+                vehicles, notes, plans, paths, pairs, packed, now,
+            )  # fmt: skip
         elif wants and leader_wants[lane] and car.plan_tick >= 0 and not note.waited:
             # For one answer only, as a user's planner may ask on every tick.
             note.waited = leader_asked[lane]

@@ -1,12 +1,12 @@
 """The world: holds all the state, takes the agents' answers to each tick, and steps."""
 
 import dataclasses
-import itertools
 
 import numpy as np
 
+from intersim_ros.model.arrivals_file import Arrival
 from intersim_ros.model.cycle import fixed_time, next_start
-from intersim_ros.model.log import SAMPLE_COLUMNS, Counts, Log, Trip
+from intersim_ros.model.log import SAMPLE_COLUMNS, Counts, Log
 from intersim_ros.model.messages import (
     EXTERNAL,
     KINDS,
@@ -28,6 +28,7 @@ from intersim_ros.world.lights import Lights
 from intersim_ros.world.perception import perceive
 from intersim_ros.world.real_vehicles import RealVehicles
 from intersim_ros.world.rules import pack_rules
+from intersim_ros.world.trips import Trips
 
 _LOG_ROWS = 20_000
 _SIGNAL_PATIENCE = 1.0  # s that the controller may be overdue before fixed time takes over
@@ -47,11 +48,8 @@ class World:
         self._arrivals = enumerate(arrivals(scenario, road))
         self._coming = next(self._arrivals, None)
         self._incidents = {incident["vehicle"]: incident for incident in scenario.incidents}
-        self._ids = itertools.count()
         self._expected = expected_count(scenario, road) + len(self._real.paths)
-        self._finished, self._last_finish = 0, 0.0
-        self._trips: dict[int, Trip] = {}  # those under way
-        self._trip_log: list[Trip] = []
+        self._trips, self._last_finish = Trips(scenario), 0.0
         self._samples, self._sampled = np.empty((2 * _LOG_ROWS, len(SAMPLE_COLUMNS))), 0
         self._tally = np.zeros(4, np.int64)
         self._open_tick()
@@ -85,7 +83,10 @@ class World:
         """Why it is refused, or None."""
         if plan.tick < self._lights.plan.tick:
             return None  # overtaken by the plan in force
-        if fault := self._put_in_force(plan):
+        early = (
+            f"it answers tick {plan.tick}, which has not come" if plan.tick > self._tick else None
+        )
+        if fault := early or self._put_in_force(plan):
             self._counts.refused += 1
             return fault
         # A controller that never asks to be asked must still be missed if it dies.
@@ -113,7 +114,7 @@ class World:
     @property
     def done(self) -> bool:
         duration = self._scenario.demand.duration or 0.0
-        return self._finished == self._expected and self._now >= duration - 1e-6
+        return self._trips.finished == self._expected and self._now >= duration - 1e-6
 
     @property
     def stalled(self) -> bool:
@@ -122,15 +123,12 @@ class World:
             return False
         scenario = self._scenario
         incident = max((each["duration"] for each in scenario.incidents), default=0.0)
-        slowest_trip = self._road.paths["end"].max() / 2
-        return bool(
-            self._now - self._last_finish
-            > _STALL + incident + slowest_trip + 2 * scenario.signal.cycle
-        )
+        slowest_trip = float(self._road.paths["end"].max()) / 2 + 2 * scenario.signal.cycle
+        return self._now - self._last_finish > _STALL + incident + slowest_trip
 
     @property
     def progress(self) -> tuple[int, int]:
-        return self._finished, self._expected
+        return self._trips.finished, self._expected
 
     @property
     def log_full(self) -> bool:
@@ -141,22 +139,21 @@ class World:
         counts.cav_steps, counts.filter_actions, counts.fallback_steps, counts.deviations = (
             self._tally.tolist()
         )
-        # An interrupted run must list how far each trip got.
-        under_way = [self._trip_so_far(index) for index in range(len(self._fleet.vehicles))]
+        for car in self._fleet.vehicles:  # an interrupted run must list how far each trip got
+            self._trips.note_crossing(car)
         log = Log(
-            self._now, self._samples[: self._sampled].copy(), self._trip_log + under_way,
+            self._now, self._samples[: self._sampled].copy(), self._trips.drain(),
             sorted(self._lights.changes, key=lambda change: change.time),
             self._dispatcher.events, dataclasses.replace(counts),
         )  # fmt: skip
-        self._sampled, self._trip_log = 0, []
-        self._lights.changes, self._dispatcher.events = [], []
+        self._sampled, self._lights.changes, self._dispatcher.events = 0, [], []
         return log
 
     def warm_up(self) -> None:
         """Compile everything now, by taking one vehicle through a throwaway world."""
         demand = dataclasses.replace(self._scenario.demand, vehicles=0, arrivals=None)
         world = World(dataclasses.replace(self._scenario, demand=demand, incidents=[]), self._road)
-        world._arrive(0.0, "CAV", self._road.movements[0], 0.0, None)
+        world._arrive(0, Arrival(0.0, *self._road.movements[0], "CAV", 0.0))
         world.step()
         (request,) = world.requests()
         standing = np.array([[request.time, request.p, request.v, 0.0, 0.0]])
@@ -174,47 +171,31 @@ class World:
         if now >= lights.next_change:
             lights.show(now)
         while self._coming and self._coming[1].time <= now:
-            number, (time, approach, turn, kind, speed) = self._coming
-            self._arrive(
-                time, str(kind), Movement(approach, turn), speed or 0.0, self._incidents.get(number)
-            )
+            self._arrive(*self._coming)
             self._coming = next(self._arrivals, None)
         if self._real.paths:
             self._real.apply(now)
         if self._entrance:
             for vehicle, speed in self._entrance.admit(fleet):
                 self._enter(len(fleet.vehicles), vehicle, 0.0, speed)
-        if not self._trips and (self._coming or self._finished == self._expected):
+        trips = self._trips
+        if not trips.under_way and (self._coming or trips.finished == self._expected):
             self._last_finish = now  # an empty road is not a stalled one
         self._any_due = perceive(
             fleet.vehicles, fleet.notes, road.paths, road.pairs, lights.heads, self._rules, now
         )
         self.state = WorldState(self._tick, now, fleet.vehicles, lights.heads, lights.plan)
 
-    def _new_trip(self, time: float, kind: str, movement: Movement) -> int:
-        size, id_ = self._scenario.vehicle, next(self._ids)
-        self._trips[id_] = Trip(id_, kind, *movement, size.length, size.width, time)
-        self._trip_log.append(self._trips[id_])
-        return id_
-
-    def _arrive(
-        self,
-        time: float,
-        kind: str,
-        movement: Movement,
-        speed: float,
-        incident: dict[str, float] | None,
-    ) -> None:
-        id_, path = (
-            self._new_trip(time, kind, movement),
-            self._entrance.choose_path(movement, self._fleet),
-        )
-        self._entrance.join(Waiting(id_, KINDS.index(kind), path, float(speed), incident))
+    def _arrive(self, number: int, arrival: Arrival) -> None:
+        kind, movement = str(arrival.kind), Movement(arrival.approach, arrival.turn)
+        id_ = self._trips.arrive(arrival.time, kind, movement)
+        path, speed = self._entrance.choose_path(movement, self._fleet), float(arrival.speed or 0)
+        incident = self._incidents.get(number)
+        self._entrance.join(Waiting(id_, KINDS.index(kind), path, speed, incident))
 
     def _enter(self, index: int, vehicle: Waiting, p: float, v: float) -> None:
         self._fleet.add(index, vehicle.id, vehicle.kind, vehicle.path, self._now, p, v)
-        self._trips[vehicle.id] = self._trips[vehicle.id]._replace(entry=self._now)
-        self._trip_log.append(self._trips[vehicle.id])
+        self._trips.enter(vehicle.id, self._now)
         if incident := vehicle.incident:
             note = self._fleet.notes[index]
             note.brake_from, note.brake_decel = incident["position"], incident["decel"]
@@ -222,27 +203,16 @@ class World:
 
     def _enter_real(self, index: int, path: int, p: float, v: float) -> int:
         movement = self._road.movements[self._road.paths[path].movement]
-        id_ = self._new_trip(self._now, KINDS[EXTERNAL], movement)
+        id_ = self._trips.arrive(self._now, KINDS[EXTERNAL], movement)
         self._enter(index, Waiting(id_, EXTERNAL, path, v, None), p, v)
         return id_
 
-    def _trip_so_far(self, index: int) -> Trip:
-        car = self._fleet.vehicles[index]
-        trip = self._trips[car["id"]]
-        crossed = car["p"] > self._scenario.road.approach_length
-        return trip._replace(stop_line=float(car["crossing"])) if crossed else trip
-
     def _leave(self, index: int) -> None:
-        trip, note = self._trip_so_far(index), self._fleet.notes[index]
-        self._trip_log.append(
-            trip._replace(
-                exit=float(note["exit"]), stops=int(note["stops"]), energy=float(note["energy"])
-            )
-        )
-        del self._trips[trip.id]
-        self._dispatcher.forget(trip.id)
+        car = self._fleet.vehicles[index]
+        self._trips.finish(car, self._fleet.notes[index])
+        self._dispatcher.forget(int(car.id))
         self._fleet.remove(index)
-        self._finished, self._last_finish = self._finished + 1, self._now
+        self._last_finish = self._now
 
     def _put_in_force(self, plan: PhasePlan) -> str | None:
         changed = self._lights.accept(plan, self._now)

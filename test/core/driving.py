@@ -12,7 +12,7 @@ from intersim_ros.model.messages import Green, PhasePlan
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.simulation import Simulation
 
-EW, NS, EW_LEFT, NS_LEFT = range(4)  # the default road's phases
+EW, NS, EW_LEFT = range(3)  # the default road's phases
 
 
 def scripted(*greens):

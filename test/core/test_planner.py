@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from driving import EW, drive, scripted
+from driving import EW, EW_LEFT, drive, scripted
 
 from intersim_ros.cav.planner import Planner
 from intersim_ros.model.loading import load_scenario
@@ -91,7 +91,7 @@ def test_the_standstill_distance_is_larger_behind_a_human(leader, standstill):
 @pytest.mark.parametrize("kind", ["CAV", "HDV"])
 @pytest.mark.parametrize(("turn", "radius"), [("left", 13.75), ("right", 6.75)])
 def test_turns_are_taken_at_the_lateral_limit(kind, turn, radius):
-    signal = scripted((2 if turn == "left" else EW, 0, 100))
+    signal = scripted((EW_LEFT if turn == "left" else EW, 0, 100))
     car = drive([(0, "W", turn, kind, 15)], policy=signal).of(0)
     on_arc = car[(car.p > LINE) & (car.p < LINE + radius * math.pi / 2)]
     assert on_arc.v == pytest.approx(math.sqrt(3 * radius), abs=0.1)

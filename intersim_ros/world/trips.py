@@ -1,0 +1,46 @@
+"""The world's book of trips: who has arrived, entered and finished."""
+
+import itertools
+
+from intersim_ros.model.arrays import Record
+from intersim_ros.model.log import Trip
+from intersim_ros.model.movement import Movement
+from intersim_ros.model.scenario import Scenario
+
+
+class Trips:
+    def __init__(self, scenario: Scenario) -> None:
+        self._size, self._line = scenario.vehicle, scenario.road.approach_length
+        self._ids = itertools.count()
+        self._changed: list[Trip] = []
+        self.under_way: dict[int, Trip] = {}
+        self.finished = 0
+
+    def arrive(self, time: float, kind: str, movement: Movement) -> int:
+        """Gives the new vehicle's id."""
+        id_ = next(self._ids)
+        self._note(Trip(id_, kind, *movement, self._size.length, self._size.width, time))
+        return id_
+
+    def enter(self, id_: int, time: float) -> None:
+        self._note(self.under_way[id_]._replace(entry=time))
+
+    def note_crossing(self, car: Record) -> None:
+        if car.p > self._line:
+            self._note(self.under_way[car.id]._replace(stop_line=float(car.crossing)))
+
+    def finish(self, car: Record, note: Record) -> None:
+        self.note_crossing(car)
+        trip, exit_time = self.under_way.pop(car.id), float(note.exit)
+        self._changed.append(
+            trip._replace(exit=exit_time, stops=int(note.stops), energy=float(note.energy))
+        )
+        self.finished += 1
+
+    def drain(self) -> list[Trip]:
+        changed, self._changed = self._changed, []
+        return changed
+
+    def _note(self, trip: Trip) -> None:
+        self.under_way[trip.id] = trip
+        self._changed.append(trip)
