@@ -1,4 +1,4 @@
-"""Speed over real DDS. `python benchmarks/dds.py` prints the figures; speed.py imports them."""
+"""Speed over real DDS. `python benchmarks/dds.py` prints the figures; speed.py runs it too."""
 
 import contextlib
 import json
