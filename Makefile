@@ -1,5 +1,5 @@
 # make run [ARGS="paper penetration=70%"]   the demo over ROS 2, into a new folder under results/
-# make test [ARGS=test/core]                the tests
+# make test [ARGS=test/world]                the tests
 # make lint                                 format, lint, types and the direction of imports
 # make bench                                the speed figures
 # make install                              only set up .venv, which the others do when needed

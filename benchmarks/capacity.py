@@ -5,7 +5,7 @@ Demand of x times capacity takes x times as long to serve as it took to arrive.
 
 import itertools
 
-from intersim_ros.model.loading import load_scenario
+from intersim_ros.scenario.loading import load_scenario
 from intersim_ros.simulation import simulate
 
 PERIOD = 1200  # s of arrivals

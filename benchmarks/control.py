@@ -20,8 +20,8 @@ from sumo_peer import SetUp
 from tqdm import tqdm
 
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.loading import load_scenario
-from intersim_ros.model.road import Road
+from intersim_ros.road.road import Road
+from intersim_ros.scenario.loading import load_scenario
 from intersim_ros.simulation import simulate
 from intersim_ros.world.arrivals import arrivals
 

@@ -16,10 +16,10 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 
 from intersim_ros import msg
-from intersim_ros.nodes import qos
-from intersim_ros.nodes.loop import Loop
-from intersim_ros.nodes.process import lean_node
-from intersim_ros.nodes.table import NAMESPACE, environment
+from intersim_ros.nodes.common import qos
+from intersim_ros.nodes.common.loop import Loop
+from intersim_ros.nodes.common.process import lean_node
+from intersim_ros.nodes.common.table import NAMESPACE, environment
 
 LIMIT = 900.0  # s for any one run, a first compilation included
 Figures = dict[str, Any]

@@ -22,9 +22,9 @@ from pathlib import Path
 
 from dds import Figures, Watcher
 
-from intersim_ros.model.loading import load_scenario, parse_overrides
-from intersim_ros.nodes import table
+from intersim_ros.nodes.common import table
 from intersim_ros.results.audit import audit_folder
+from intersim_ros.scenario.loading import load_scenario, parse_overrides
 
 HOSTS = {"world": ["world"], "agents": ["hdv", "controller"], "planners": ["planners"]}
 CONDITIONS = ("clean", "loss", "delay", "partition")

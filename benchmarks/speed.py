@@ -19,9 +19,9 @@ import numpy as np
 import sumo_peer
 
 from intersim_ros.cav.planner import Planner
-from intersim_ros.model.loading import load_scenario
 from intersim_ros.model.messages import PlanRequest, Trajectory
-from intersim_ros.model.road import Road
+from intersim_ros.road.road import Road
+from intersim_ros.scenario.loading import load_scenario
 from intersim_ros.simulation import simulate
 from intersim_ros.world.arrivals import arrivals
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from intersim_ros.model.arrivals_file import Arrival
 from intersim_ros.model.movement import MOVEMENTS, Movement
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.scenario.arrivals_file import Arrival
 
 LEGS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
 LANE = {"left": 1, "through": 0, "right": 0}  # SUMO counts from the kerb

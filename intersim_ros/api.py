@@ -1,4 +1,4 @@
-"""Private. Import these names from `intersim_ros` itself."""
+"""The Python API. Import these names from `intersim_ros` itself."""
 
 import dataclasses
 import functools
@@ -15,8 +15,6 @@ from numpy.typing import NDArray
 
 from intersim_ros.cav.planner import Planner
 from intersim_ros.model.errors import InputError as InputError
-from intersim_ros.model.loading import check_in_process
-from intersim_ros.model.loading import load_scenario as load_scenario
 from intersim_ros.model.log import SAMPLE_COLUMNS, LightChange, Trip
 from intersim_ros.model.messages import MODES
 from intersim_ros.model.messages import Green as Green
@@ -24,12 +22,14 @@ from intersim_ros.model.messages import PhasePlan as PhasePlan
 from intersim_ros.model.messages import PlanRequest as PlanRequest
 from intersim_ros.model.messages import Trajectory as Trajectory
 from intersim_ros.model.messages import WorldState as WorldState
-from intersim_ros.model.road import Road as Road
 from intersim_ros.model.scenario import Scenario as Scenario
 from intersim_ros.results.folder import TRIPS, claim, release
 from intersim_ros.results.rows import HEADERS, travel_time
 from intersim_ros.results.stored import StoredRun
 from intersim_ros.results.summary import describe
+from intersim_ros.road.road import Road as Road
+from intersim_ros.scenario.loading import check_in_process
+from intersim_ros.scenario.loading import load_scenario as load_scenario
 from intersim_ros.simulation import simulate
 
 Table = dict[str, NDArray[Any]]  # columns by name, as pandas.DataFrame takes them

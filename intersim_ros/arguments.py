@@ -1,4 +1,4 @@
-"""Private. The options and help of the `intersim` command."""
+"""The options and help of the `intersim` command."""
 
 import argparse
 import os

@@ -46,20 +46,20 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Arguments) -> int:
-    from intersim_ros.nodes import table
+    from intersim_ros.nodes.common import table
 
     scenario = _scenario(arguments)
     namespace = table.checked_namespace(arguments.namespace)
     table.environment()
     table.timeout()
     _require_ros()
-    from intersim_ros.nodes.runner import run
+    from intersim_ros.nodes.common.runner import run
 
     return run(scenario, _claimed(arguments), speed=arguments.speed, namespace=namespace)
 
 
 def _sim(arguments: Arguments) -> int:
-    from intersim_ros.model.loading import check_in_process
+    from intersim_ros.scenario.loading import check_in_process
 
     check_in_process(scenario := _scenario(arguments))
     if scenario.output.bag:
@@ -100,7 +100,7 @@ def _report(arguments: Arguments) -> int:
 
 
 def _sweep(arguments: Arguments) -> int:
-    from intersim_ros.model.loading import parse_overrides
+    from intersim_ros.scenario.loading import parse_overrides
     from intersim_ros.studies.study import load_study
     from intersim_ros.studies.sweep import sweep
 
@@ -112,8 +112,8 @@ def _sweep(arguments: Arguments) -> int:
 def _counts(arguments: Arguments) -> int:
     import json
 
-    from intersim_ros.model.loading import parse_overrides
-    from intersim_ros.studies.counts import Period, read_counts
+    from intersim_ros.counts.files import Period, read_counts
+    from intersim_ros.scenario.loading import parse_overrides
 
     overrides = parse_overrides(arguments.settings)
     runs = arguments.out or (overrides and not arguments.scenario)
@@ -130,7 +130,7 @@ def _counts(arguments: Arguments) -> int:
         print(reading.describe(), end="\n\n", flush=True)
         return 0 if sweep(study, _folder(arguments), force=arguments.force, files=files) else FAILED
     if arguments.scenario:
-        from intersim_ros.studies.fitting import fit_scenario
+        from intersim_ros.counts.fitting import fit_scenario
 
         text, assumptions = fit_scenario(reading, overrides)
         reading.notes += assumptions
@@ -142,7 +142,7 @@ def _counts(arguments: Arguments) -> int:
 
 
 def _scenario(arguments: Arguments) -> "Scenario":
-    from intersim_ros.model.loading import load_scenario, parse_overrides
+    from intersim_ros.scenario.loading import load_scenario, parse_overrides
 
     return load_scenario(arguments.source, parse_overrides(arguments.settings))
 

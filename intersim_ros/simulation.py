@@ -1,4 +1,4 @@
-"""Private. The four agents in one process, in lockstep, with no ROS."""
+"""The four agents in one process, in lockstep, with no ROS."""
 
 import contextlib
 import signal
@@ -13,9 +13,9 @@ from intersim_ros.cav.planner import Planner
 from intersim_ros.hdv.model import HumanModel
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.messages import HDV, Green, PhasePlan, PlanRequest, Trajectory, WorldState
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results.recorder import Recorder
+from intersim_ros.road.road import Road
 from intersim_ros.signals import Policy, policy_for
 from intersim_ros.world.stepper import World
 

@@ -10,8 +10,8 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutd
 from launch_ros.actions import Node
 
 from intersim_ros.model.errors import InputError, suggest
-from intersim_ros.model.loading import config_folder, load_scenario, parse_overrides
-from intersim_ros.nodes import table
+from intersim_ros.nodes.common import table
+from intersim_ros.scenario.loading import config_folder, load_scenario, parse_overrides
 
 ARGUMENTS = {  # the default, and the meaning
     "scenario": ("default", "a YAML file, or a preset: default, paper, sumo_match"),

@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from intersim_ros.model.loading import load_scenario
+from intersim_ros.scenario.loading import load_scenario
 from intersim_ros.simulation import simulate
 
 SETTINGS = {

@@ -1,1 +1,1 @@
-"""Private. The planner of one connected automated vehicle (CAV)."""
+"""The planner of one connected automated vehicle (CAV)."""

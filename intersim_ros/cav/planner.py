@@ -35,9 +35,9 @@ from intersim_ros.model.messages import (
     PlanRequest,
     Trajectory,
 )
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.model.trajectory import coasting
+from intersim_ros.road.road import Road
 
 Plan = tuple[int, Floats, float]  # mode, pieces, when to replan
 

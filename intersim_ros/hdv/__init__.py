@@ -1,1 +1,1 @@
-"""Private. Human-driven vehicles (HDVs): how they drive, and how they are predicted."""
+"""Human-driven vehicles (HDVs): how they drive, and how they are predicted."""

@@ -22,8 +22,8 @@ from intersim_ros.model.messages import (
     Trajectory,
     WorldState,
 )
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.road import Road
 
 _POPULATION = 4096  # drivers, picked by id, so that the agent remembers nothing
 _VARIED = ("desired_speed", "max_accel", "comfortable_decel", "headway", "standstill")

@@ -1,1 +1,1 @@
-"""Private. The vocabulary that the agents share: scenario, road, trajectories, messages."""
+"""The vocabulary that the agents share: the scenario, trajectories, limits and messages."""

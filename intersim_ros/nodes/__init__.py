@@ -1,1 +1,1 @@
-"""Private. The ROS 2 nodes: the only code that imports rclpy."""
+"""The ROS 2 nodes, the only code that imports rclpy. Each module here is an executable."""

@@ -18,10 +18,10 @@ from visualization_msgs.msg import MarkerArray
 from intersim_ros import msg
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.nodes import convert, qos, table
-from intersim_ros.nodes.markers import Scene
-from intersim_ros.nodes.process import Process, run_node
-from intersim_ros.nodes.visualiser import PLAN_TOPICS, Latest
+from intersim_ros.nodes.common import convert, qos, table
+from intersim_ros.nodes.common.process import Process, run_node
+from intersim_ros.nodes.viewing.latest import PLAN_TOPICS, Latest
+from intersim_ros.nodes.viewing.markers import Scene
 from intersim_ros.results import folder
 
 FRAME_TIME = 0.099  # s of simulated time, at least, between two drawings
@@ -52,7 +52,7 @@ class Recording:
     """It draws its own markers: in lockstep the visualiser's are simulated seconds apart."""
 
     def __init__(self, process: Process, scene: Scene, out: Path) -> None:
-        from intersim_ros.nodes.bag_file import BagFile
+        from intersim_ros.nodes.viewing.bag_file import BagFile
 
         self.process, self.scene = process, scene
         self.file = BagFile(out / folder.BAG)

@@ -4,8 +4,8 @@ from typing import Any
 
 from intersim_ros import msg
 from intersim_ros.hdv.model import HumanModel
-from intersim_ros.nodes import convert, qos
-from intersim_ros.nodes.process import Process, run_node
+from intersim_ros.nodes.common import convert, qos
+from intersim_ros.nodes.common.process import Process, run_node
 
 
 def serve(process: Process) -> None:

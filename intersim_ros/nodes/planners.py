@@ -5,9 +5,9 @@ from typing import Any
 
 from intersim_ros import msg
 from intersim_ros.cav.planner import Planner
-from intersim_ros.nodes import convert, qos
-from intersim_ros.nodes.process import Process, lean_node, run_node
-from intersim_ros.nodes.table import PLANNER_HOSTS
+from intersim_ros.nodes.common import convert, qos
+from intersim_ros.nodes.common.process import Process, lean_node, run_node
+from intersim_ros.nodes.common.table import PLANNER_HOSTS
 
 
 def serve(process: Process) -> None:

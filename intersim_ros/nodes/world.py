@@ -7,17 +7,17 @@ import sys
 from pathlib import Path
 
 from intersim_ros import msg
-from intersim_ros.model.loading import load_scenario, parse_overrides, parse_scenario
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.nodes import convert, qos, table
-from intersim_ros.nodes.conductor import Abandoned, Conductor
-from intersim_ros.nodes.process import Process, run_node
-from intersim_ros.nodes.roll_call import RollCall
+from intersim_ros.nodes.common import convert, qos, table
+from intersim_ros.nodes.common.process import Process, run_node
+from intersim_ros.nodes.conducting.conductor import Abandoned, Conductor
+from intersim_ros.nodes.conducting.roll_call import RollCall
 from intersim_ros.results import folder
 from intersim_ros.results.progress import progress_bar
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.results.summary import Summary, describe
+from intersim_ros.road.road import Road
+from intersim_ros.scenario.loading import load_scenario, parse_overrides, parse_scenario
 
 FAILED = 1
 

@@ -1,1 +1,1 @@
-"""Private. Writes the result files, audits a run and draws its report."""
+"""Writes the result files, audits a run and draws its report."""

@@ -11,12 +11,12 @@ import numpy as np
 from intersim_ros.model.arrays import Floats, Ints, Record
 from intersim_ros.model.log import LightChange, Trip
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results import checks
 from intersim_ros.results.rows import ID, TIME, P, X, Y
 from intersim_ros.results.stored import StoredRun, nearest_path
 from intersim_ros.results.verdict import FAULTS, Verdict
+from intersim_ros.road.road import Road
 
 LIGHT = 0.01  # s of tolerance on the time at which a vehicle crosses the line
 EXIT = 0.05  # m of tolerance on reaching the end of the path

@@ -6,8 +6,8 @@ import numpy as np
 
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.road import Road
 
 # Calibrated on the discharge of standing queues; benchmarks/capacity.py repeats the comparison.
 HUMAN_DISCHARGE = 0.92  # of the least steady headway: drivers who are speeding up keep closer

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from intersim_ros.model.geometry import centre_line
 from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import BOUND
-from intersim_ros.model.road import INBOUND_HEADING, Road
 from intersim_ros.model.scenario import Layout
 from intersim_ros.results.stored import StoredRun
 from intersim_ros.results.summary import delay
+from intersim_ros.road.geometry import centre_line
+from intersim_ros.road.road import INBOUND_HEADING, Road
 
 
 class Style(NamedTuple):

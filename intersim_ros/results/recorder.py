@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TextIO
 
 from intersim_ros.model.errors import InputError
-from intersim_ros.model.loading import dump_scenario
 from intersim_ros.model.log import Counts, Log, Trip
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results import folder, rows
 from intersim_ros.results.audit import Audit
 from intersim_ros.results.summary import Summary, summarise
+from intersim_ros.road.road import Road
+from intersim_ros.scenario.loading import dump_scenario
 
 
 class Recorder:

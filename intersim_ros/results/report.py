@@ -7,7 +7,6 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from intersim_ros.model.loading import dump_scenario
 from intersim_ros.model.movement import Movement
 from intersim_ros.results import drawing, folder
 from intersim_ros.results.rows import HEADING, TIME, P, V, X, Y
@@ -15,6 +14,7 @@ from intersim_ros.results.stored import StoredRun
 from intersim_ros.results.summary import delay, describe_capacity
 from intersim_ros.results.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_motion
 from intersim_ros.results.verdict import FAULTS
+from intersim_ros.scenario.loading import dump_scenario
 
 PAGE = Path(__file__).with_name("page")
 _FINEST, _COARSEST = 0.3, 8.0  # s between the points of a track

@@ -13,16 +13,16 @@ import numpy as np
 
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.errors import InputError
-from intersim_ros.model.geometry import project
-from intersim_ros.model.loading import parse_scenario
 from intersim_ros.model.log import LightChange, PlanEvent, Trip
 from intersim_ros.model.messages import COLOURS, KINDS, MODES
 from intersim_ros.model.movement import APPROACHES, TURNS, Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import FORMAT
 from intersim_ros.results.folder import PLANS, SCENARIO, SIGNALS, SUMMARY, TRAJECTORIES, TRIPS
 from intersim_ros.results.rows import HEADERS, ID, TIME
 from intersim_ros.results.schema import SCHEMA
+from intersim_ros.road.geometry import project
+from intersim_ros.road.road import Road
+from intersim_ros.scenario.loading import parse_scenario
 
 T = TypeVar("T")
 _BLOCK = 20_000  # lines of trajectories.csv at a time

@@ -8,12 +8,12 @@ from typing import Any
 from intersim_ros.model.log import Counts, Trip
 from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import FORMAT, Scenario
 from intersim_ros.results.audit import Audit
 from intersim_ros.results.capacity import degree_of_saturation
 from intersim_ros.results.rows import travel_time
 from intersim_ros.results.verdict import FAULTS
+from intersim_ros.road.road import Road
 
 Summary = dict[str, Any]
 _FEWEST, _SHORTEST = 20, 60.0  # vehicles and seconds of arrivals that say anything about demand

@@ -1,11 +1,11 @@
-"""Private. The signal policies, each a function from the world's state to a phase plan."""
+"""The signal policies, each a function from the world's state to a phase plan."""
 
 from collections.abc import Callable
 
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.messages import PhasePlan, WorldState
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.road import Road
 from intersim_ros.signals.fixed import Fixed
 from intersim_ros.signals.predictive import Predictive
 from intersim_ros.signals.pressure import Pressure

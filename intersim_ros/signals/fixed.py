@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from intersim_ros.model.cycle import fixed_time
 from intersim_ros.model.messages import PhasePlan, WorldState
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.cycle import fixed_time
+from intersim_ros.road.road import Road
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from intersim_ros.model.cycle import next_start, still_relevant
 from intersim_ros.model.messages import HDV, VEHICLE, Green, PhasePlan, WorldState
-from intersim_ros.model.road import Phase, Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.cycle import next_start, still_relevant
+from intersim_ros.road.road import Phase, Road
 from intersim_ros.signals.queues import CALL, DEEPEST, LANE, fill_queues, habits
 from intersim_ros.signals.schedule import first_step
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from intersim_ros.model.cycle import append_green, next_start, split_cycle, still_relevant
 from intersim_ros.model.messages import PhasePlan, WorldState
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.cycle import append_green, next_start, split_cycle, still_relevant
+from intersim_ros.road.road import Road
 
 
 def pressures(state: WorldState, road: Road) -> list[int]:

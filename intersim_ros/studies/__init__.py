@@ -1,1 +1,1 @@
-"""Private. Count files, and sweeps over many runs."""
+"""Sweeps: many runs, with confidence intervals."""

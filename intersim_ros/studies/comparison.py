@@ -4,10 +4,10 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from intersim_ros.model.loading import dump_settings, layer
-from intersim_ros.model.settings import Settings
-from intersim_ros.studies.fitting import fit_scenario
-from intersim_ros.studies.reading import Reading
+from intersim_ros.counts.fitting import fit_scenario
+from intersim_ros.counts.reading import Reading
+from intersim_ros.scenario.loading import dump_settings, layer
+from intersim_ros.scenario.settings import Settings
 from intersim_ros.studies.study import Study, load_study, seed_list
 
 SCENARIO, STUDY = "intersection.yaml", "study.yaml"

@@ -12,7 +12,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from intersim_ros.model.spelling import number
+from intersim_ros.scenario.spelling import number
 from intersim_ros.studies.outcomes import Means, Run, cell_means, failures, means_table, totals
 from intersim_ros.studies.study import MEASURES, Study, describe_cell
 

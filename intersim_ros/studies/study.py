@@ -7,18 +7,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from intersim_ros.model.arrivals_file import check_arrivals
 from intersim_ros.model.errors import InputError, listed, printable, show, suggest
-from intersim_ros.model.loading import (
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.scenario.arrivals_file import check_arrivals
+from intersim_ros.scenario.loading import (
     check_in_process,
     config_folder,
     layer,
     resolve,
     source_layers,
 )
-from intersim_ros.model.scenario import Scenario
-from intersim_ros.model.settings import Settings, checked, flatten, schemas
-from intersim_ros.model.yaml_text import place, read_mapping
+from intersim_ros.scenario.settings import Settings, checked, flatten, schemas
+from intersim_ros.scenario.yaml_text import place, read_mapping
 
 MAX_CELLS, MAX_RUNS = 1000, 100_000
 SEEDS = 5

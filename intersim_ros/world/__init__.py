@@ -1,1 +1,1 @@
-"""Private. The world stepper, which is also the smart light that relays plans."""
+"""The world stepper, which is also the smart light that relays plans."""

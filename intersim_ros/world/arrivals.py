@@ -6,11 +6,11 @@ import random
 from collections.abc import Iterator
 from pathlib import Path
 
-from intersim_ros.model.arrivals_file import Arrival, read_arrivals
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Demand, Scenario
+from intersim_ros.road.road import Road
+from intersim_ros.scenario.arrivals_file import Arrival, read_arrivals
 
 
 def arrivals(scenario: Scenario, road: Road) -> Iterator[Arrival]:

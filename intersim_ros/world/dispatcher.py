@@ -17,9 +17,9 @@ from intersim_ros.model.messages import (
     PlanRequest,
     Trajectory,
 )
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.model.trajectory import coasting
+from intersim_ros.road.road import Road
 from intersim_ros.world import relay
 from intersim_ros.world.fleet import Fleet
 from intersim_ros.world.lights import Lights

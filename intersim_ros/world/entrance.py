@@ -9,8 +9,8 @@ from intersim_ros.model.arrays import Record, Records
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.messages import CAV, HDV
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.road import Road
 from intersim_ros.world.fleet import Fleet
 from intersim_ros.world.rules import Packed, Rules, as_leader, pack_rules, unpack
 

@@ -7,8 +7,8 @@ import numpy as np
 from intersim_ros.model.arrays import Floats, record_type
 from intersim_ros.model.log import LightChange
 from intersim_ros.model.messages import AMBER, COLOURS, GREEN, LIGHT, RED, Green, PhasePlan
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.road import Road
 
 MAX_GREENS = 256  # in one plan
 LONGEST_NOTICE = 86_400.0  # s

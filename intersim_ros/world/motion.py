@@ -3,7 +3,6 @@
 import math
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records
-from intersim_ros.model.geometry import pose
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import (
@@ -19,6 +18,7 @@ from intersim_ros.model.messages import (
     UNDECIDED,
 )
 from intersim_ros.model.trajectory import state_at
+from intersim_ros.road.geometry import pose
 from intersim_ros.world.fleet import MOVING, find, plan_of
 from intersim_ros.world.rules import Packed, Rules, unpack
 from intersim_ros.world.safety import follow_and_obey, safety_cap, track

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from intersim_ros.model.geometry import project
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.geometry import project
+from intersim_ros.road.road import Road
 from intersim_ros.world.dispatcher import Dispatcher
 from intersim_ros.world.fleet import Fleet
 

@@ -4,8 +4,6 @@ import dataclasses
 
 import numpy as np
 
-from intersim_ros.model.arrivals_file import Arrival
-from intersim_ros.model.cycle import fixed_time, next_start
 from intersim_ros.model.log import SAMPLE_COLUMNS, Counts, Log
 from intersim_ros.model.messages import (
     EXTERNAL,
@@ -17,8 +15,10 @@ from intersim_ros.model.messages import (
     WorldState,
 )
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.road import Road
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.cycle import fixed_time, next_start
+from intersim_ros.road.road import Road
+from intersim_ros.scenario.arrivals_file import Arrival
 from intersim_ros.world import motion, relay
 from intersim_ros.world.arrivals import arrivals, expected_count
 from intersim_ros.world.dispatcher import Dispatcher

@@ -12,11 +12,11 @@ import pytest
 from staged import Car, record, stage
 
 from intersim_ros.model.errors import InputError
-from intersim_ros.model.loading import load_scenario
 from intersim_ros.results import folder, progress
 from intersim_ros.results.audit import audit_folder
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.results.summary import describe
+from intersim_ros.scenario.loading import load_scenario
 
 CARS = [Car(speed=4), Car("HDV", "WBT", entry=3, wait=2, controls={4: 1, 6: 0})]
 ARRIVALS = "time,approach,turn,kind,speed\n0,W,through,CAV,10\n"

@@ -1,0 +1,1 @@
+"""Reads turning-movement counts, and fits a scenario to them."""

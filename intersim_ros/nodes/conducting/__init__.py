@@ -1,0 +1,1 @@
+"""The world's side of ROS: its loop, topics, services and bookkeeping."""

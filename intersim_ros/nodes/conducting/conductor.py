@@ -1,0 +1,165 @@
+"""The world's loop: ask the agents, wait for their answers, and step."""
+
+import sys
+import time
+
+from intersim_ros.model.messages import Commands, PhasePlan, Trajectory
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.nodes.common.process import Process
+from intersim_ros.nodes.conducting.controls import Controls
+from intersim_ros.nodes.conducting.diagnostics import Diagnostics
+from intersim_ros.nodes.conducting.exchange import Exchange
+from intersim_ros.nodes.conducting.pace import Pace
+from intersim_ros.nodes.conducting.roll_call import RollCall
+from intersim_ros.nodes.vehicles.real_vehicle import RealVehicle
+from intersim_ros.results.progress import Progress
+from intersim_ros.results.recorder import Recorder
+from intersim_ros.road.road import Road
+from intersim_ros.world.stepper import World
+
+ASK_AGAIN = 0.1, 1.0  # s before the first repeat of a question, and at most between two
+EXPLAIN_AFTER = 2.0  # s of waiting for a node that is not merely starting
+RECORD_EVERY = 10  # ticks of a paced run, which cannot afford to write a full log at once
+
+
+class Abandoned(Exception):
+    """Why the run cannot go on."""
+
+
+class Conductor:
+    def __init__(
+        self, process: Process, scenario: Scenario, road: Road, speed: float, roll: RollCall
+    ) -> None:
+        self.process, self.scenario, self.road, self.speed = process, scenario, road, speed
+        self.roll = roll
+        self.controls = Controls(process)
+        self.diagnostics = Diagnostics(process)
+        refuse = self.diagnostics.refuse
+        self.exchange = Exchange(process, not speed, refuse)
+        self.vehicles = [RealVehicle(process, each, refuse) for each in scenario.external.vehicles]
+        self.begin_run()
+        process.every(0.5, self._diagnose)
+
+    def begin_run(self) -> None:
+        self.world = World(self.scenario, self.road)
+        self.pace = Pace(self.scenario.step, self.speed)
+        self.controls.resetting = False
+        self.exchange.begin_run()
+        for vehicle in self.vehicles:
+            vehicle.begin_run(self.world, self.road, self.scenario.cav.max_decel)
+
+    def gather(self) -> None:
+        """Wait until every node is discovered and has compiled its code."""
+        process, since, said = self.process, self.process.age, set[str]()
+        while True:
+            self.exchange.tell_time(0.0)
+            process.spin_once(0.02)
+            missing = self.roll.missing(self.exchange)
+            missing |= {f"{v.name} (on {v.topic})" for v in self.vehicles if not v.discovered()}
+            if not missing or process.stopping:
+                break
+            if self.roll.health.compiling(process.age):
+                since = process.age
+            elif process.age > since + EXPLAIN_AFTER and not missing <= said:
+                said |= missing
+                print(f"Waiting for {', '.join(sorted(missing))}", file=sys.stderr)
+            self._check_patience(since, missing, "did not appear")
+        process.ready()
+
+    def run(self, recorder: Recorder, progress: Progress) -> None:
+        """Returns when the traffic has gone, at a signal, or for a reset."""
+        world = self.world
+        while not (world.done or self._interrupted):
+            if world.stalled:
+                raise Abandoned("nothing has moved for a long time")
+            self.exchange.ask(world)
+            if world.log_full or (self.speed and self.pace.ticks % RECORD_EVERY == 0):
+                recorder.add(world.drain())  # while the agents work
+            progress(world.state.time, *world.progress)
+            if self.speed and self.pace.ticks:
+                self._wait_for_the_clock()
+            else:
+                self._wait_for_answers()
+            self._hold()
+            if not self._interrupted:
+                self._step()
+
+    @property
+    def _interrupted(self) -> bool:
+        return self.process.stopping or self.controls.resetting
+
+    def _wait_for_answers(self) -> None:
+        since, (interval, longest) = self.process.age, ASK_AGAIN
+        repeat = time.monotonic() + interval
+        while self.exchange.answers.awaited and not self._interrupted:
+            self.process.spin_once(ASK_AGAIN[0])
+            if time.monotonic() > repeat:
+                silent = set(map(self.roll.server_of, self.exchange.unanswered()))
+                self._check_patience(since, silent, "did not answer")
+                self.exchange.ask_again()
+                interval = min(2 * interval, longest)
+                repeat = time.monotonic() + interval
+        if self.speed:
+            self._restart_clock(due_now=False)
+            self._wait_for_the_clock()
+
+    def _wait_for_the_clock(self) -> None:
+        answers, deadline = self.exchange.answers, self.pace.deadline()
+        while not self._interrupted:
+            left = (deadline if answers.awaited else self.pace.due) - time.monotonic()
+            self.process.spin_once(min(left, 0.01 if self.vehicles else 0.1))
+            if left <= 0:
+                return
+            if self.vehicles:  # at 15 m/s a clock that moves in ticks is metres out
+                self.exchange.tell_time(self.world.state.time + self.pace.into_tick())
+
+    def _hold(self) -> None:
+        if self.controls.holding:
+            shown = self.process.age
+            while self.controls.holding and not self.process.stopping:
+                self.process.spin_once()
+                if self.process.age > shown:
+                    shown = self.process.age
+                    self.exchange.show_state()
+            self._restart_clock(due_now=True)
+        self.controls.steps = max(self.controls.steps - 1, 0)
+
+    def _restart_clock(self, due_now: bool) -> None:
+        self.pace.restart(due_now)
+        for vehicle in self.vehicles:
+            vehicle.skip_backlog()
+
+    def _step(self) -> None:
+        world, answers = self.world, self.exchange.answers
+        self.pace.end_tick(answered=not answers.awaited)
+        for answer in answers.take():
+            self._accept(answer)
+        for vehicle in self.vehicles:
+            vehicle.measure(world, world.state.time + self.scenario.step)
+        world.step()
+        for vehicle in self.vehicles:
+            vehicle.guide(world)
+
+    def _accept(self, answer: Commands | Trajectory | PhasePlan) -> None:
+        world, refuse = self.world, self.diagnostics.refuse
+        if isinstance(answer, Commands):
+            world.accept_commands(answer)
+        elif isinstance(answer, PhasePlan):
+            if why := world.accept_phase_plan(answer):
+                refuse("phase_plan", why)
+        else:
+            real = [v for v in self.vehicles if v.is_new_plan(world, answer)]
+            if why := world.accept_trajectory(answer):
+                refuse("trajectories", why)
+            for vehicle in real:
+                vehicle.follow(world, answer)
+
+    def _diagnose(self) -> None:
+        now, paused = self.world.state.time, self.controls.paused
+        world = self.diagnostics.world_status(now, self.pace, self.exchange, paused)
+        self.diagnostics.publish(world, self.roll, self.vehicles)
+
+    def _check_patience(self, since: float, names: set[str], failure: str) -> None:
+        if names and self.process.age - since > self.process.timeout:
+            who, limit = ", ".join(sorted(names)), self.process.timeout
+            raise Abandoned(f"{who} {failure} within {limit:g} s (INTERSIM_TIMEOUT)")

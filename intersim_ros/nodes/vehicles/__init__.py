@@ -1,0 +1,1 @@
+"""Real vehicles' topics: odometry in, and guidance out."""

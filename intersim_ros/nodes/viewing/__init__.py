@@ -1,0 +1,1 @@
+"""Draws the road and its traffic as markers, and writes bags."""

@@ -1,0 +1,1 @@
+"""The road as a table of paths: their geometry, their conflicts, and the phases."""
