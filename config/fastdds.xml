@@ -1,16 +1,19 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Processes that start together can miss each other's first announcements. Fast DDS would repeat
-     them only after 3 s, which the start of a run would have to wait for. -->
 <profiles xmlns="http://www.eprosima.com">
   <participant profile_name="intersim" is_default_profile="true">
     <rtps>
       <builtin>
+        <!-- Processes that start together can miss each other's first announcements. Fast DDS would
+             repeat them only after 3 s, which the start of a run would have to wait for. -->
         <discovery_config>
           <leaseAnnouncement>
             <sec>0</sec>
             <nanosec>300000000</nanosec>
           </leaseAnnouncement>
         </discovery_config>
+        <!-- A domain has ports for 120 processes. Others stop looking after 100, so the rest are
+             free for us. Beyond them lies the next domain, which Fast DDS 2 would join. -->
+        <mutation_tries>119</mutation_tries>
       </builtin>
     </rtps>
   </participant>

@@ -27,7 +27,9 @@ def serve(process: Process) -> None:
 
 
 def add_node(process: Process, planner: Planner, name: str) -> None:
-    node = lean_node(name, process.node.get_namespace(), use_global_arguments=False)
+    # It follows the host's remappings, but for a new name.
+    own_name = ["--ros-args", "-r", f"__node:={name}"]
+    node = lean_node(name, process.node.get_namespace(), cli_args=own_name)
     trajectories = node.create_publisher(msg.Trajectory, "trajectories", qos.LATEST_OUT)
 
     def plan(request: Any) -> None:

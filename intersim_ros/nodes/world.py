@@ -2,22 +2,28 @@
 
 import argparse
 import itertools
+import logging
 import shutil
 import sys
 from pathlib import Path
 
+from rclpy.utilities import get_rmw_implementation_identifier
+
 from intersim_ros import msg
+from intersim_ros.model.errors import InputError
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.nodes.common import convert, qos, table
+from intersim_ros.nodes.common import convert, discovery, qos, table
+from intersim_ros.nodes.common.overrides import read_overrides
 from intersim_ros.nodes.common.process import Process, run_node
 from intersim_ros.nodes.conducting.conductor import Abandoned, Conductor
+from intersim_ros.nodes.conducting.parameters import show_scenario
 from intersim_ros.nodes.conducting.roll_call import RollCall
 from intersim_ros.results import folder
 from intersim_ros.results.progress import progress_bar
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.results.summary import Summary, describe
 from intersim_ros.road.road import Road
-from intersim_ros.scenario.loading import load_scenario, parse_overrides, parse_scenario
+from intersim_ros.scenario.loading import parse_scenario
 
 FAILED = 1
 
@@ -26,10 +32,10 @@ def serve(process: Process) -> int:
     try:
         conductor = start(process)
     except SystemExit:
-        print("intersim: interrupted before the first tick", file=sys.stderr)
+        process.warn("interrupted before the first tick")
         return FAILED
     except Abandoned as why:
-        print(f"intersim: {why}", file=sys.stderr)
+        process.warn(str(why), logging.ERROR)
         return FAILED
     out = process.arguments.out
     summary = record(conductor, out)
@@ -50,9 +56,12 @@ def start(process: Process) -> Conductor:
     process.catch_signals()
     arguments = process.arguments
     table.check_speed(arguments.speed)
-    scenario, speed = load(arguments), arguments.speed
+    scenario, speed = load(process), arguments.speed
+    show_scenario(process.node, scenario)
+    if warning := discovery.warning(get_rmw_implementation_identifier()):
+        process.warn(warning)
     if scenario.external.vehicles and not speed:
-        print("intersim: real vehicles cannot keep lockstep, so the speed is 1", file=sys.stderr)
+        process.warn("real vehicles cannot keep lockstep, so the speed is 1")
         speed = 1.0
     roll, road = RollCall(process, scenario), Road(scenario)
     process.spin_once(0)  # a run on another machine that has this namespace may be known by now
@@ -67,10 +76,16 @@ def start(process: Process) -> Conductor:
     return conductor
 
 
-def load(arguments: argparse.Namespace) -> Scenario:
-    if arguments.scenario == "-":
-        return parse_scenario(sys.stdin.read())
-    return load_scenario(arguments.scenario, parse_overrides(arguments.settings))
+def load(process: Process) -> Scenario:
+    arguments = process.arguments
+    overrides = read_overrides(sys.argv, process.node.get_fully_qualified_name())
+    for warning in overrides.warnings:
+        process.warn(warning)
+    if arguments.scenario != "-":
+        return overrides.under(arguments.scenario, arguments.settings)
+    if overrides.settings:
+        raise InputError("a scenario from standard input is whole, and takes no parameters")
+    return parse_scenario(sys.stdin.read())
 
 
 def record(conductor: Conductor, out: Path) -> Summary:
@@ -80,7 +95,7 @@ def record(conductor: Conductor, out: Path) -> Summary:
         with progress_bar() as progress:
             conductor.run(recorder, progress)
     except Abandoned as why:
-        print(f"intersim: {why}; the run ends here", file=sys.stderr)
+        conductor.process.warn(f"{why}; the run ends here", logging.ERROR)
     finally:
         recorder.add(conductor.world.drain())
         summary = recorder.close(complete=conductor.world.done)

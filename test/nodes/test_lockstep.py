@@ -48,6 +48,7 @@ def test_a_node_that_never_appears_is_named(rig):
     run = rig.run("external.planner=1", INTERSIM_TIMEOUT="2")
     assert rig.finish(run) == 1
     assert "your planner (on external/request) did not appear within 2 s" in run.output
+    assert "ROS_DOMAIN_ID" in run.output
     assert not run.family()
 
 

@@ -36,9 +36,13 @@ class Program:
         self.log, self.seen = log, set()
         with log.open("w") as file:
             self.process = psutil.Popen(
-                [sys.executable, *map(str, arguments)], cwd=log.parent, stdout=file,
-                stderr=subprocess.STDOUT, env=os.environ | environment, start_new_session=True,
-            )  # fmt: skip
+                [sys.executable, *map(str, arguments)],
+                cwd=log.parent,
+                stdout=file,
+                stderr=subprocess.STDOUT,
+                env=os.environ | environment,
+                start_new_session=True,
+            )
 
     @property
     def output(self):
@@ -173,9 +177,14 @@ class Rig:
         return program.process.returncode
 
     def call(self, service):
+        return self.ask(Trigger, service)
+
+    def ask(self, kind, service, **request):
+        if service not in self.clients:
+            self.clients[service] = self.node.create_client(kind, service)
         client = self.clients[service]
         self.until(client.service_is_ready)
-        future = client.call_async(Trigger.Request())
+        future = client.call_async(kind.Request(**request))
         self.until(future.done)
         return future.result()
 

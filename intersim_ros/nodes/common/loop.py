@@ -27,7 +27,7 @@ class Loop:
     def __init__(self, node: Node) -> None:
         self.node = node
         self._subscriptions: dict[int, Any] = {}
-        self._services: dict[int, Any] = {}
+        self._services: dict[int, Any] = {each.handle.pointer: each for each in node.services}
         self._timers: list[_Timer] = []
         self._wait_set: Any = None
 

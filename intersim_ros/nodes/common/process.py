@@ -1,8 +1,10 @@
-"""What every executable shares: arguments, signals, a heartbeat, and ending with the world."""
+"""What every executable shares: arguments, signals, warnings, a heartbeat and its ending."""
 
 import argparse
 import gc
+import logging
 import os
+import re
 import signal
 import sys
 import threading
@@ -11,17 +13,19 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import rclpy
+from rcl_interfaces.msg import Log
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
-from rclpy.utilities import remove_ros_args
+from rclpy.utilities import get_rmw_implementation_identifier, remove_ros_args
 
 from intersim_ros import msg
-from intersim_ros.model.errors import InputError
+from intersim_ros.model.errors import InputError, printable
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.nodes.common import qos, table
+from intersim_ros.nodes.common import convert, discovery, qos, table
 from intersim_ros.nodes.common.loop import Loop
+from intersim_ros.nodes.common.overrides import read_overrides
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import parse_scenario
 
@@ -30,20 +34,23 @@ STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 
 def lean_node(name: str, namespace: str, **options: Any) -> Node:
-    """A node without the services that nothing here uses, as each one slows discovery."""
+    """A node without the services for parameters and types, as each one slows discovery."""
+    no_types = Parameter("start_type_description_service", value=False)
+    return _node(name, namespace, no_types, start_parameter_services=False, **options)
+
+
+def _node(name: str, namespace: str, *parameters: Any, **options: Any) -> Node:
+    # Time comes in `state`. A parent's use_sim_time would have every node subscribe to /clock.
+    overrides = [Parameter("use_sim_time", value=False), *parameters]
     return Node(
-        name,
-        namespace=namespace,
-        enable_rosout=False,
-        start_parameter_services=False,
-        parameter_overrides=[Parameter("start_type_description_service", value=False)],
-        **options,
+        name, namespace=namespace, enable_rosout=False, parameter_overrides=overrides, **options
     )
 
 
 class Process(Loop):
     def __init__(self, name: str, arguments: argparse.Namespace) -> None:
-        super().__init__(lean_node(name, table.checked_namespace(arguments.namespace)))
+        make = _node if name == "world" else lean_node
+        super().__init__(make(name, table.checked_namespace(arguments.namespace)))
         self.arguments = arguments
         self.timeout = table.timeout()
         self.heartbeat = msg.Heartbeat(
@@ -56,10 +63,22 @@ class Process(Loop):
         self.age = 0.0
         self._world_heard = 0.0
         self._heartbeats = self.node.create_publisher(msg.Heartbeat, "heartbeat", qos.LATEST_OUT)
+        self._rosout = self.node.create_publisher(Log, "/rosout", qos.ROSOUT)
         self._closing = threading.Event()
         # A thread of its own, as compiling or saving results can hold the main one for long.
         self._heart = threading.Thread(target=self._keep_beating, daemon=True)
         self._heart.start()
+
+    def warn(self, text: str, level: int = logging.WARNING) -> None:
+        """One line on the terminal and on /rosout, whose levels are those of `logging`."""
+        text, name = printable(text), self.node.get_logger().name
+        print(f"intersim: {text}", file=sys.stderr)
+        stamp = convert.stamp(time.time())
+        self._rosout.publish(Log(stamp=stamp, level=level, name=name, msg=text))
+
+    def discovery_hint(self) -> str:
+        domain, namespace = self.node.context.get_domain_id(), self.node.get_namespace()
+        return discovery.hint(get_rmw_implementation_identifier(), domain, namespace)
 
     def catch_signals(self) -> None:
         for number in STOP_SIGNALS:
@@ -72,9 +91,13 @@ class Process(Loop):
         self.catch_signals()
         self.subscribe(msg.Road, "road", self._on_road, qos.LATCHED)
         self.subscribe(msg.Heartbeat, "heartbeat", self._on_heartbeat, qos.QUEUE_IN)
+        hinted = False
         while self.road_message is None:
             if self.stopping:
                 sys.exit()
+            if self.age > self.timeout and not hinted:
+                hinted = True
+                self.warn(f"{self.heartbeat.name} has found no world yet. {self.discovery_hint()}")
             self.spin_once()
         scenario = parse_scenario(self.road_message.scenario)
         return scenario, Road(scenario)
@@ -157,11 +180,9 @@ def run_node(
     parser.add_argument("--namespace", default=table.NAMESPACE)
     parser.add_argument("--world", type=_world_id, help="serve only this world")
     parser.add_argument("--parent", type=int, help="stop when this is no longer the parent process")
-    arguments = parser.parse_intermixed_args(remove_ros_args(sys.argv)[1:])
     gc.set_threshold(100_000)  # loading Numba makes many objects, and little garbage
     try:
-        os.environ.update(table.environment())
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        arguments = _start_ros(parser)
         status = _served(Process(name.format_map(vars(arguments)), arguments), serve)
     except InputError as error:
         print(f"intersim: {error}", file=sys.stderr)
@@ -171,9 +192,24 @@ def run_node(
     sys.exit(status)
 
 
+def _start_ros(parser: argparse.ArgumentParser) -> argparse.Namespace:
+    try:
+        arguments = parser.parse_intermixed_args(remove_ros_args(sys.argv)[1:])
+        os.environ.update(table.environment())
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        read_overrides(sys.argv, "")  # it names a fault of a parameter file better
+        cause = re.sub(r", at \S+:\d+", "", str(error).strip())  # places in ROS's source
+        raise InputError(f"ROS cannot start ({type(error).__name__}): {cause}") from None
+    return arguments
+
+
 def _served(process: Process, serve: Callable[[Process], int | None]) -> int:
     try:
         status = serve(process)
+    except InputError as error:
+        process.warn(str(error), logging.ERROR)
+        status = 2
     except SystemExit:
         status = None
     finally:

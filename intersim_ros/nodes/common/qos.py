@@ -5,6 +5,7 @@ any publisher matches, and so that a lost packet never holds up newer ones: the 
 for whatever it misses, and sooner than DDS would.
 """
 
+from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 BURST = 1000  # a new phase plan can make every vehicle plan in one tick
@@ -14,3 +15,6 @@ LATEST_OUT = QoSProfile(depth=1)
 LATEST_IN = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 QUEUE_OUT = QoSProfile(depth=BURST)
 QUEUE_IN = QoSProfile(depth=BURST, reliability=ReliabilityPolicy.BEST_EFFORT)
+ROSOUT = QoSProfile(  # as every ROS node has it
+    depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL, lifespan=Duration(seconds=10)
+)

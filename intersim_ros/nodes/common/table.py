@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from intersim_ros.model.errors import InputError, suggest
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.scenario.loading import config_folder
+from intersim_ros.nodes.common import discovery
 
 NAMESPACE = "/intersim"
 # Each is a module of this package with a main(), and an executable of the ROS package.
@@ -80,27 +80,20 @@ def checked_namespace(namespace: str) -> str:
     return absolute
 
 
+def clock_topic(namespace: str) -> str:
+    """Two runs in one domain must not fight over /clock."""
+    return "/clock" if namespace == NAMESPACE else "clock"
+
+
 def check_speed(speed: float) -> None:
     if not (speed == 0 or 0.01 <= speed <= MAX_SPEED):
         raise InputError(f"speed is {speed:g}; it must be 0 for lockstep, or 0.01 to {MAX_SPEED}")
 
 
 def environment() -> dict[str, str]:
-    """Variables for every process of a run, RViz too. They keep discovery on this machine."""
-    chosen = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE")
-    if chosen == "SUBNET" and "ROS_DISTRO" in os.environ:
-        chosen = None  # sourcing ROS sets this, so it shows no choice
-    chosen = os.environ.get("INTERSIM_DISCOVERY") or chosen or "LOCALHOST"
-    ranges = ("LOCALHOST", "SUBNET", "OFF", "SYSTEM_DEFAULT")
-    if chosen not in ranges:
-        raise InputError(
-            f"the discovery range is {chosen!r}; it must be one of {', '.join(ranges)}"
-        )
+    """Variables for every process of a run, RViz too."""
     # Nothing here needs BLAS, whose threads would spin in each process as it starts.
-    variables = {"ROS_AUTOMATIC_DISCOVERY_RANGE": chosen, "OPENBLAS_NUM_THREADS": "1"}
-    if not any(os.environ.get(f"{name}_DEFAULT_PROFILES_FILE") for name in ("FASTDDS", "FASTRTPS")):
-        variables["FASTDDS_DEFAULT_PROFILES_FILE"] = str(config_folder() / "fastdds.xml")
-    return variables
+    return discovery.variables() | {"OPENBLAS_NUM_THREADS": "1"}
 
 
 def timeout() -> float:

@@ -1,6 +1,6 @@
 """The world's loop: ask the agents, wait for their answers, and step."""
 
-import sys
+import logging
 import time
 
 from intersim_ros.model.messages import Commands, PhasePlan, Trajectory
@@ -62,8 +62,8 @@ class Conductor:
                 since = process.age
             elif process.age > since + EXPLAIN_AFTER and not missing <= said:
                 said |= missing
-                print(f"Waiting for {', '.join(sorted(missing))}", file=sys.stderr)
-            self._check_patience(since, missing, "did not appear")
+                process.warn(f"waiting for {', '.join(sorted(missing))}", logging.INFO)
+            self._check_patience(since, missing, "did not appear", f". {process.discovery_hint()}")
         process.ready()
 
     def run(self, recorder: Recorder, progress: Progress) -> None:
@@ -159,7 +159,7 @@ class Conductor:
         world = self.diagnostics.world_status(now, self.pace, self.exchange, paused)
         self.diagnostics.publish(world, self.roll, self.vehicles)
 
-    def _check_patience(self, since: float, names: set[str], failure: str) -> None:
+    def _check_patience(self, since: float, names: set[str], failure: str, hint: str = "") -> None:
         if names and self.process.age - since > self.process.timeout:
             who, limit = ", ".join(sorted(names)), self.process.timeout
-            raise Abandoned(f"{who} {failure} within {limit:g} s (INTERSIM_TIMEOUT)")
+            raise Abandoned(f"{who} {failure} within {limit:g} s (INTERSIM_TIMEOUT){hint}")

@@ -1,6 +1,5 @@
 """What the world reports on /diagnostics."""
 
-import sys
 import time
 from collections import Counter
 from collections.abc import Iterable
@@ -17,7 +16,7 @@ from intersim_ros.nodes.conducting.roll_call import RollCall
 from intersim_ros.nodes.vehicles.real_vehicle import RealVehicle
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
-PRINTED = 5  # refusals for each topic that also go to the terminal
+PRINTED = 5  # refusals for each topic that also go to the terminal and /rosout
 WARN_FOR = 5.0  # s after a refusal
 
 
@@ -36,7 +35,7 @@ class Diagnostics:
         self._refused[topic] += 1
         self._last_refusal[topic] = self.process.age, why
         if self._refused[topic] <= PRINTED and not repeat:
-            print(f"intersim: refused a message on {topic}: {why}", file=sys.stderr)
+            self.process.warn(f"refused a message on {topic}: {why}")
 
     def publish(self, world: Any, roll: RollCall, vehicles: Iterable[RealVehicle]) -> None:
         report = DiagnosticArray(status=[world])

@@ -30,9 +30,8 @@ class Exchange:
             PREDICTOR: publisher(msg.PlanRequest, PREDICTOR, qos.QUEUE_OUT),
             OWN_PLANNER: publisher(msg.PlanRequest, OWN_PLANNER, qos.QUEUE_OUT),
         }
-        # Two runs in one domain must not fight over /clock.
-        alone = process.node.get_namespace() == table.NAMESPACE
-        self.clock = publisher(Clock, "/clock" if alone else "clock", qos.LATEST_OUT)
+        clock = table.clock_topic(process.node.get_namespace())
+        self.clock = publisher(Clock, clock, qos.LATEST_OUT)
         self._grow_pool()
         self._listen(msg.Commands, "hdv/commands", convert.commands_from, COMMANDS)
         self._listen(msg.Trajectory, "hdv/predictions", convert.trajectory_from)

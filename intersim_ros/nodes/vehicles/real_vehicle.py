@@ -1,7 +1,6 @@
 """The world's topics for one real vehicle. They use standard messages only."""
 
 import math
-import sys
 import time
 from collections import deque
 from collections.abc import Callable
@@ -37,7 +36,7 @@ class RealVehicle:
     def __init__(
         self, process: Process, settings: dict[str, Any], refuse: Callable[[str, str], None]
     ) -> None:
-        self.node, self.refuse = process.node, refuse
+        self.node, self.warn, self.refuse = process.node, process.warn, refuse
         self.name: str = settings["name"]
         self.topic = f"{self.name}/odometry"
         x, y = settings.get("offset", (0, 0))
@@ -88,7 +87,7 @@ class RealVehicle:
         if self.state == "tracked" and min(now - self._seen, wall - self._seen_wall) > FRESH:
             self.state, self._pieces = "silent", None
             world.lose(self.name)
-            print(f"intersim: {self.name} fell silent, and is an obstacle", file=sys.stderr)
+            self.warn(f"{self.name} fell silent, and is an obstacle")
 
     def is_new_plan(self, world: World, plan: Trajectory) -> bool:
         """A fallback is no plan: it relies on the safety filter, which cannot brake this one."""
