@@ -18,10 +18,10 @@ from visualization_msgs.msg import MarkerArray
 from intersim_ros import msg
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.nodes.common import convert, qos, table
+from intersim_ros.nodes.common import qos, table
 from intersim_ros.nodes.common.process import Process, run_node
 from intersim_ros.nodes.viewing.latest import PLAN_TOPICS, Latest
-from intersim_ros.nodes.viewing.markers import Scene
+from intersim_ros.nodes.viewing.scene import Scene
 from intersim_ros.results import folder
 
 FRAME_TIME = 0.099  # s of simulated time, at least, between two drawings
@@ -56,7 +56,7 @@ class Recording:
 
         self.process, self.scene = process, scene
         self.file = BagFile(out / folder.BAG)
-        self.latest = Latest(process.heartbeat.world)
+        self.latest = Latest(process.heartbeat.world, process.node.get_namespace())
         self.time, self._run_start, self._drawn = 0.0, 0.0, -math.inf
         self._markers = process.node.resolve_topic_name("markers")
         self.file.add_topic(self._markers, MarkerArray, latched=True)
@@ -70,17 +70,22 @@ class Recording:
                 self._hear_state(deserialize_message(data, kind))
             elif kind is msg.Trajectory:
                 self.latest.hear_plan(deserialize_message(data, kind))
+            elif kind is DiagnosticArray:
+                self.latest.hear_report(deserialize_message(data, kind))
             self.file.write(topic, self.time, data)
 
         self.process.subscribe(
             kind, topic, write, qos.LATCHED if latched else qos.QUEUE_IN, raw=True
         )
 
-    def draw(self) -> None:
+    def draw_if_due(self) -> None:
         if self.latest.state is not None and self.time >= self._drawn + FRAME_TIME:
-            markers = self.scene.draw(convert.state_from(self.latest.state), self.latest.plans())
-            self.file.write(self._markers, self.time, serialize_message(markers))
-            self._drawn = self.time
+            self.latest.forget_plans()
+            self.draw()
+
+    def draw(self) -> None:
+        self.file.write(self._markers, self.time, serialize_message(self.latest.draw(self.scene)))
+        self._drawn = self.time
 
     def _hear_state(self, state: Any) -> None:
         before = self.latest.state
@@ -101,11 +106,12 @@ def serve(process: Process) -> None:
         with contextlib.closing(recording.file):
             for name, kind in topics(scenario, process.node.get_namespace()).items():
                 recording.record(name, kind)
-            scene.warm_up()
-            process.every(0.01, recording.draw)  # between bursts, so the topics come first
+            process.every(0.01, recording.draw_if_due)  # between bursts, so the topics come first
             process.spin()
             for _ in range(10):  # what is still queued
                 process.spin_once(0.01)
+            recording.latest.end()
+            recording.draw()
 
 
 def main() -> None:

@@ -2,6 +2,8 @@
 
 import os
 
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.duration import Duration
 from rclpy.qos import QoSProfile
 from visualization_msgs.msg import MarkerArray
 
@@ -9,7 +11,7 @@ from intersim_ros import msg
 from intersim_ros.nodes.common import convert, qos
 from intersim_ros.nodes.common.process import Process, run_node
 from intersim_ros.nodes.viewing.latest import PLAN_TOPICS, Latest
-from intersim_ros.nodes.viewing.markers import Scene
+from intersim_ros.nodes.viewing.scene import Scene
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -17,32 +19,45 @@ except ImportError:  # it is not among the ROS wheels
     TFMessage = None
 
 PERIOD = 0.1  # s of wall time between drawings, however fast the world runs
+LINGER = 1  # s at most for the last drawing to arrive
+
+
+class Visualiser:
+    def __init__(self, process: Process) -> None:
+        node = process.node
+        self.markers = node.create_publisher(MarkerArray, "markers", qos.LATCHED)
+        self.frames = TFMessage and node.create_publisher(TFMessage, "/tf", QoSProfile(depth=100))
+        self.scene = Scene(*process.join())
+        self.latest = latest = Latest(process.heartbeat.world, node.get_namespace())
+        self._prefix, self._viewers = node.get_namespace().removeprefix("/") + "/", 0
+        process.subscribe(msg.WorldState, "state", latest.hear_state, qos.LATEST_IN)
+        process.subscribe(DiagnosticArray, "/diagnostics", latest.hear_report, qos.QUEUE_IN)
+        for topic in PLAN_TOPICS:
+            process.subscribe(msg.Trajectory, topic, latest.hear_plan, qos.QUEUE_IN)
+
+    def publish(self) -> None:
+        before, self._viewers = self._viewers, self.markers.get_subscription_count()
+        if self._viewers > before:
+            self.scene.eraser.clear()
+        if self._viewers:
+            self.markers.publish(self.latest.draw(self.scene))
+        if self.latest.state is not None:
+            self.latest.forget_plans()
+            if self.frames and self.frames.get_subscription_count():
+                state = convert.state_from(self.latest.state)
+                self.frames.publish(
+                    TFMessage(transforms=self.scene.transforms(state, self._prefix))
+                )
 
 
 def serve(process: Process) -> None:
-    node = process.node
-    markers = node.create_publisher(MarkerArray, "markers", qos.LATCHED)
-    frames = TFMessage and node.create_publisher(TFMessage, "/tf", QoSProfile(depth=100))
-    scene = Scene(*process.join())
-    latest = Latest(process.heartbeat.world)
-    process.subscribe(msg.WorldState, "state", latest.hear_state, qos.LATEST_IN)
-    for topic in PLAN_TOPICS:
-        process.subscribe(msg.Trajectory, topic, latest.hear_plan, qos.QUEUE_IN)
-    scene.warm_up()
+    visualiser = Visualiser(process)
     os.nice(5)  # on a busy machine the picture suffers first
-
-    def publish() -> None:
-        if latest.state is None:
-            return
-        state, plans = convert.state_from(latest.state), latest.plans()
-        if markers.get_subscription_count():
-            markers.publish(scene.draw(state, plans))
-        if frames and frames.get_subscription_count():
-            prefix = node.get_namespace().removeprefix("/") + "/"
-            frames.publish(TFMessage(transforms=scene.transforms(state, prefix)))
-
-    process.every(PERIOD, publish)
+    process.every(PERIOD, visualiser.publish)
     process.spin()
+    visualiser.latest.end()
+    visualiser.publish()
+    visualiser.markers.wait_for_all_acked(Duration(seconds=LINGER))
 
 
 def main() -> None:

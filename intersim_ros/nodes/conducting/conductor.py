@@ -83,6 +83,7 @@ class Conductor:
             self._hold()
             if not self._interrupted:
                 self._step()
+        self._diagnose()  # now, as saving the results takes a while
 
     @property
     def _interrupted(self) -> bool:
@@ -155,8 +156,8 @@ class Conductor:
                 vehicle.follow(world, answer)
 
     def _diagnose(self) -> None:
-        now, paused = self.world.state.time, self.controls.paused
-        world = self.diagnostics.world_status(now, self.pace, self.exchange, paused)
+        paused = self.controls.paused
+        world = self.diagnostics.world_status(self.world, self.pace, self.exchange, paused)
         self.diagnostics.publish(world, self.roll, self.vehicles)
 
     def _check_patience(self, since: float, names: set[str], failure: str, hint: str = "") -> None:

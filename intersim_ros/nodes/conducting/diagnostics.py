@@ -14,6 +14,7 @@ from intersim_ros.nodes.conducting.exchange import Exchange
 from intersim_ros.nodes.conducting.pace import Pace
 from intersim_ros.nodes.conducting.roll_call import RollCall
 from intersim_ros.nodes.vehicles.real_vehicle import RealVehicle
+from intersim_ros.world.stepper import World
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 PRINTED = 5  # refusals for each topic that also go to the terminal and /rosout
@@ -55,12 +56,14 @@ class Diagnostics:
             report.status.append(self._status(topic, level, f"refused: {why}", values))
         self._publisher.publish(report)
 
-    def world_status(self, now: float, pace: Pace, exchange: Exchange, paused: bool) -> Any:
+    def world_status(self, world: World, pace: Pace, exchange: Exchange, paused: bool) -> Any:
         answers, pool = exchange.answers, exchange.pool
         median, p99 = np.percentile(answers.latencies or [0], [50, 99]) * 1000
         values = {
             "pid": self.process.heartbeat.pid,
-            "time": f"{now:.2f}",
+            "time": f"{world.state.time:.2f}",
+            "trips_ended": world.progress[0],
+            "trips": world.progress[1],
             "real_time_factor": f"{pace.real_time_factor():.2f}",
             "ticks": pace.ticks,
             "late_ticks": pace.late_ticks,
@@ -73,7 +76,7 @@ class Diagnostics:
         level = WARN if pace.late_ticks > self._late_ticks else OK
         self._late_ticks = pace.late_ticks
         state = "paused" if paused else "running" if pace.ticks else "starting"
-        return self._status("world", level, state, values)
+        return self._status("world", level, "finished" if world.done else state, values)
 
     def _status(self, name: str, level: bytes, message: str, values: dict[str, Any]) -> Any:
         namespace = self.process.node.get_namespace()

@@ -1,5 +1,7 @@
 """What the markers show, and the rules that RViz 2 holds them to."""
 
+import cmath
+import colorsys
 import math
 
 import numpy as np
@@ -10,178 +12,174 @@ from intersim_ros.model.messages import (
     CAV,
     CONSTRAINED,
     EXTERNAL,
+    GREEN,
     HDV,
     HUMAN,
-    LIGHT,
     MODES,
     RED,
     STANDBY,
     UNCONSTRAINED,
-    VEHICLE,
-    PhasePlan,
-    Trajectory,
-    WorldState,
 )
 from intersim_ros.model.movement import MOVEMENTS
 from intersim_ros.road.geometry import centre_line
-from intersim_ros.road.road import Road
-from intersim_ros.scenario.loading import load_scenario
 
 pytest.importorskip("rclpy", reason="markers are ROS messages")
+from viewer import colours_at, draw, places, rgb, scene_of, shown, state_of, words
 from visualization_msgs.msg import Marker
 
-from intersim_ros.nodes.common import convert
-from intersim_ros.nodes.viewing.latest import Latest
-from intersim_ros.nodes.viewing.markers import Scene
+from intersim_ros.nodes.viewing.scene import Scene
+from intersim_ros.nodes.viewing.shapes import ROAD
 
+WIDE = {"N": ["L", "T", "T", "R"], "S": ["L", "T", "TR"], "W": ["LTR"], "E": []}
 LAYOUTS = {
-    "four legs": {},
-    "a T-junction": {"road.lanes": {"N": ["T", "R"], "S": ["L", "T"], "W": ["LR"]}},
-    "wide, with an exit-only leg": {
-        "road.lanes": {"N": ["L", "T", "T", "R"], "S": ["L", "T", "TR"], "W": ["LTR"], "E": []}
-    },
+    "four legs": ({},),
+    "the paper's": ({}, "paper"),
+    "a T-junction": ({"road.lanes": {"N": ["T", "R"], "S": ["L", "T"], "W": ["LR"]}},),
+    "wide, with an exit-only leg": ({"road.lanes": WIDE},),
+    "a one-way bend": ({"road.lanes": {"S": ["L"], "W": []}},),
 }
-
-
-def scene_of(settings=None):
-    scenario = load_scenario("default", settings)
-    return Scene(scenario, Road(scenario))
-
-
-def state_of(scene, *cars, tick=100):
-    """Each car is its id, movement, position, kind and mode."""
-    vehicles = np.zeros(len(cars), VEHICLE)
-    for vehicle, (number, movement, p, kind, mode) in zip(vehicles, cars, strict=True):
-        vehicle.id, vehicle.p, vehicle.kind, vehicle.mode = number, p, kind, mode
-        vehicle.path = scene.road.paths_of(MOVEMENTS[movement])[0]
-    lights = np.zeros(len(scene.road.movements), LIGHT)
-    lights["colour"], lights["until"] = RED, math.inf
-    return WorldState(tick, tick / 10, vehicles, lights, PhasePlan(0, (), 0.0))
-
-
-def shown(*drawings):
-    """What a viewer holds after these messages, by namespace and id."""
-    held = {}
-    for drawing in drawings:
-        for marker in drawing.markers:
-            if marker.action == Marker.ADD:
-                held[marker.ns, marker.id] = marker
-            elif marker.action == Marker.DELETE:
-                held.pop((marker.ns, marker.id), None)
-            else:
-                held = {key: each for key, each in held.items() if key[0] != marker.ns}
-    return held
-
-
-def places(marker):
-    return np.array([(point.x, point.y) for point in marker.points])
-
-
-def colour(marker):
-    return bytes(round(255 * x) for x in (marker.color.r, marker.color.g, marker.color.b)).hex()
 
 
 def cruising(p, v):
     return np.array([[10.0, p, v, 0, 0]])
 
 
+def paved(road, place):
+    return rgb(ROAD) in colours_at(road, place)
+
+
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_marker_keeps_the_rules_of_rviz(layout):
-    scene = scene_of(LAYOUTS[layout])
-    state = state_of(scene, (0, "NBL", 258, CAV, CONSTRAINED), (1, "SBT", 0, HDV, HUMAN))
-    markers = scene.draw(state, {0: cruising(258, 5), 1: cruising(0, math.nan)}).markers
-    assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
-    for marker in markers:
-        assert marker.header.frame_id == "map"
-        if marker.action != Marker.ADD:
-            continue
-        turn = marker.pose.orientation
-        assert math.hypot(turn.x, turn.y, turn.z, turn.w) == pytest.approx(1)
-        assert marker.color.a == 1 and marker.scale.x > 0 and np.isfinite(places(marker)).all()
-        if marker.type != Marker.LINE_LIST:
-            assert marker.scale.z > 0
-        corners = {Marker.SPHERE_LIST: 1, Marker.LINE_LIST: 2, Marker.TRIANGLE_LIST: 3}
-        if marker.type in corners:
-            assert marker.points and len(marker.points) % corners[marker.type] == 0
-        assert marker.text.isascii()  # RViz's font has nothing else
+    scene = scene_of(*LAYOUTS[layout])
+    cars = [(k, "NBL", 240 + k, HDV if k % 2 else CAV, HUMAN if k % 2 else 0) for k in range(50)]
+    plans = {k: cruising(240 + k, k / 5) for k in range(49)} | {49: cruising(0, math.nan)}
+    for state in [None, state_of(scene), state_of(scene, *cars)] * 3:
+        markers = draw(scene, state, plans).markers
+        assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
+        for marker in markers:
+            assert marker.header.frame_id == "map"
+            if marker.action != Marker.ADD:
+                continue
+            turn = marker.pose.orientation
+            assert math.hypot(turn.x, turn.y, turn.z, turn.w) == pytest.approx(1)
+            assert marker.color.a == 1 and marker.scale.x > 0 and marker.scale.z > 0
+            assert np.isfinite(places(marker)).all() and len(marker.colors) == len(marker.points)
+            if corners := {Marker.SPHERE_LIST: 1, Marker.TRIANGLE_LIST: 3}.get(marker.type):
+                assert marker.points and len(marker.points) % corners == 0
+            assert marker.text.isascii()  # RViz's font has nothing else
 
 
+@pytest.mark.parametrize("angle", [0, 0.6])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_asphalt_lies_under_every_path_and_not_on_a_missing_leg(layout):
-    scene = scene_of(LAYOUTS[layout])
-    triangles = places(shown(scene.draw(state_of(scene), {}))["road", 0]).reshape(-1, 3, 2)
-    sides = np.roll(triangles, -1, axis=1) - triangles
-
-    def paved(place):
-        to = place - triangles
-        on_the_left = sides[..., 0] * to[..., 1] - sides[..., 1] * to[..., 0] >= -1e-9
-        return on_the_left.all(axis=1).any()
-
-    for path in scene.road.paths:
-        assert all(map(paved, centre_line(path, np.arange(1, path.end, 2))))
-    assert paved((40, -1.75)) == (layout != "a T-junction")
-    assert not paved((30, 30))
+def test_asphalt_lies_under_every_path_and_nowhere_between_the_legs(layout, angle):
+    scene, turn = scene_of(*LAYOUTS[layout]), cmath.rect(1, angle)
+    paths = scene.road.paths
+    entries = turn * (paths["x"] + 1j * paths["y"])
+    paths["x"], paths["y"], paths["heading"] = entries.real, entries.imag, paths["heading"] + angle
+    road = shown(draw(Scene(scene.scenario, scene.road)))["road", 0]
+    for path in paths:
+        along = np.array([2, *np.arange(path.line - 5, path.box_end + 5, 2), path.end - 2])
+        for place in centre_line(path, along) @ (1, 1j):
+            assert all(paved(road, place + side) for side in (1.5, 1.5j, -1.5, -1.5j))
+    assert paved(road, turn * (60 - 1.75j)) == (layout not in ("a T-junction", "a one-way bend"))
+    assert not any(paved(road, turn * (25 + 25j) * 1j**k) for k in range(4))
 
 
-def test_a_vehicle_has_its_true_size_place_and_heading():
+def test_the_lanes_of_a_leg_end_together_and_a_centre_line_parts_the_directions():
+    held = shown(draw(scene_of()))
+    for y in (-5.25, -1.75, 1.75, 5.25):
+        assert paved(held["road", 0], 261 + y * 1j) and not paved(held["road", 0], 263 + y * 1j)
+    centre, beside = (
+        [colours_at(held["lanes", 0], x + y) for x in range(40, 99)] for y in (0, 3.5j)
+    )
+    assert all(centre) and any(beside) and not all(beside)
+
+
+def test_the_arrows_on_a_lane_point_where_it_leads():
+    corners = places(shown(draw(scene_of()))["arrows", 0])
+    across = corners[corners.imag < -15].real  # of the northbound lanes, L and TR
+    left, outer = across[across < 3.5] - 1.75, across[across > 3.5] - 5.25
+    assert left.min() < -1 and left.max() < 0.5
+    assert outer.max() > 1 and outer.min() > -0.6
+
+
+def test_a_vehicle_has_its_true_size_place_and_heading_and_a_label():
     scene = scene_of({"vehicle.length": 4, "vehicle.width": 2})
     state = state_of(scene, (7, "NBL", 250, CAV, STANDBY))
-    box = shown(scene.draw(state, {}))["vehicles", 7]
+    state.vehicles["v"] = 12.2
+    held = shown(draw(scene, state))
+    box = held["vehicles", 7]
     assert (box.scale.x, box.scale.y) == (4, 2)
     assert (box.pose.position.x, box.pose.position.y) == pytest.approx((1.75, -14))
     turn = box.pose.orientation
     assert 2 * math.atan2(turn.z, turn.w) == pytest.approx(math.pi / 2)
+    assert all(-14 < corner.imag < -12 for corner in places(held["windscreens", 0]))
+    assert held["labels", 7].text.split("\n") == ["#7", "12 m/s"]
     centre, frame = scene.transforms(state, "run/")
     assert (centre.child_frame_id, frame.child_frame_id) == ("run/centre", "run/vehicle_7")
     assert frame.transform.translation.y == box.pose.position.y
     assert frame.transform.rotation == turn
 
 
+def test_a_vehicle_that_has_just_entered_shows_near_the_junction_on_the_overview():
+    scene = scene_of()
+    held = shown(draw(scene, state_of(scene, (0, "EBT", 5, HDV, HUMAN))))
+    [dot], sheet = places(held["overview", 2]), places(held["overview", 0])
+    assert paved(held["overview", 0], dot) and dot.real < sheet.real.min() + 2 and abs(dot) < 80
+
+
 def test_each_kind_and_mode_has_a_colour_of_its_own_in_the_legend():
     scene = scene_of()
     kinds = [(HDV if mode == HUMAN else CAV, mode) for mode in range(len(MODES))]
     cars = [(k, "EBT", 20 * k, *each) for k, each in enumerate([*kinds, (EXTERNAL, STANDBY)])]
-    held = shown(scene.draw(state_of(scene, *cars), {}))
-    legend = {colour(held["legend", k]): held["legend", k + 1].text for k in range(0, 12, 2)}
-    labels = [legend[colour(held["vehicles", k])] for k in range(6)]
-    assert labels == [*(f"CAV, {mode}" for mode in MODES[:4]), "human", "real vehicle"]
+    held = shown(draw(scene, state_of(scene, *cars)))
+    legend = {rgb(held["legend", k].color): held["legend", k + 1].text for k in range(1, 13, 2)}
+    labels = [legend[rgb(held["vehicles", k].color)] for k in range(6)]
+    assert labels == [*(f"CAV, {mode}" for mode in MODES[:4]), "Human", "Real vehicle"]
 
 
 def test_a_signal_head_says_its_colour_and_the_time_left():
     scene = scene_of()
     state = state_of(scene)
     state.lights[scene.road.movements.index(MOVEMENTS["EBL"])] = AMBER, 12.3
-    words = [m.text for m in scene.draw(state, {}).markers if m.ns == "signals" and m.text]
-    assert len(words) == 12 and "EBL amber 3 s" in words and "WBL red" in words
+    said = set(words(draw(scene, state), "signals"))
+    assert len(said) == 12 and {"EBL amber 3 s", "WBL red"} <= said
 
 
-def test_plans_and_predictions_are_dots_along_the_path():
+def test_the_lights_have_true_colours_and_differ_in_shape():
+    scene, corners = scene_of(), set()
+    state = state_of(scene)
+    for colour, hue in {GREEN: 140, AMBER: 45, RED: 0}.items():
+        state.lights["colour"][scene.road.movements.index(MOVEMENTS["NBL"])] = colour
+        mesh = shown(draw(scene, state))["signals", 0]
+        [bar] = colours_at(mesh, 1.75 - 11.5j)
+        assert abs((360 * colorsys.rgb_to_hsv(*bar)[0] - hue + 180) % 360 - 180) < 8
+        corners.add(len(mesh.points))
+    assert len(corners) == 3
+
+
+def test_a_plan_is_a_solid_arrow_and_a_prediction_a_dashed_one():
     scene = scene_of()
     state = state_of(scene, (0, "EBL", 100, CAV, UNCONSTRAINED), (1, "WBL", 100, HDV, HUMAN))
-    held = shown(scene.draw(state, {0: cruising(100, 10), 1: cruising(100, 4)}))
-    assert places(held["planned", UNCONSTRAINED])[:, 0] == pytest.approx(range(-157, -121, 5))
-    assert places(held["predicted", HUMAN])[:, 0] == pytest.approx(range(160, 145, -2))
+    held = shown(draw(scene, state, {0: cruising(100, 10), 1: cruising(100, 4)}))
+    plan, prediction = held["planned", UNCONSTRAINED], held["predicted", HUMAN]
+    assert (places(plan).real.max(), places(prediction).real.min()) == pytest.approx((-122, 146))
+    assert all(colours_at(plan, x - 1.75j) for x in range(-161, -122))
+    assert not all(colours_at(prediction, x + 1.75j) for x in range(147, 161))
 
 
-def test_a_vehicle_that_leaves_goes_even_if_messages_were_lost():
+def test_a_plan_follows_its_path_round_a_turn():
     scene = scene_of()
-    staying, leaving = (1, "EBT", 10, HDV, HUMAN), (0, "EBT", 300, CAV, UNCONSTRAINED)
-    busy = scene.draw(state_of(scene, leaving, staying), {0: cruising(300, 10)})
-    quiet, drained = (scene.draw(state_of(scene, *cars), {}) for cars in ([staying], []))
-    assert set(shown(busy)) - set(shown(busy, quiet)) == {("vehicles", 0), ("planned", 0)}
-    assert shown(busy, drained) == shown(drained)  # which is all that a late viewer gets
-    groups = {group for group, _ in shown(drained)}
-    assert groups == {"road", "lanes", "stop_lines", "legend", "clock", "signals"}
+    state = state_of(scene, (0, "NBR", 245, CAV, CONSTRAINED))
+    plan = shown(draw(scene, state, {0: cruising(245, 6)}))["planned", CONSTRAINED]
+    line = centre_line(scene.road.paths[state.vehicles[0].path], np.arange(246, 268, 0.5))
+    assert all(colours_at(plan, place) for place in line @ (1, 1j))
 
 
-def test_only_the_plan_in_force_is_drawn_and_old_ones_are_forgotten():
-    scene, latest, run = scene_of(), Latest(world=3), 3 << 32
-    state = state_of(scene, (5, "EBT", 10, CAV, STANDBY), tick=1000)
-    state.vehicles["plan_tick"] = 200
-    latest.hear_state(convert.state_message(state, run))
-    latest.hear_state(convert.state_message(state_of(scene), 4 << 32))  # of another world
-    for tick in range(1000):
-        plan = Trajectory(tick, 5, STANDBY, cruising(tick, 0), math.inf)
-        latest.hear_plan(convert.trajectory_message(plan, run))
-    assert latest.plans()[5][0, 1] == 200
-    assert len(latest._answers) < 60
+def test_an_arrow_stops_short_of_the_vehicle_ahead_and_a_queue_has_none():
+    scene = scene_of()
+    state = state_of(scene, (0, "EBL", 100, CAV, CONSTRAINED), (1, "WBL", 100, HDV, HUMAN))
+    state.vehicles["gap"] = 20, 3
+    held = shown(draw(scene, state, {0: cruising(100, 10), 1: cruising(100, 10)}))
+    assert -150 < places(held["planned", CONSTRAINED]).real.max() < -162 + 20 - 3
+    assert ("predicted", HUMAN) not in held

@@ -26,6 +26,10 @@ def cars(drawing):
     return {m.id for m in drawing.markers if m.ns == "vehicles" and m.action == Marker.ADD}
 
 
+def said(drawing):
+    return {marker.text for marker in drawing.markers if marker.ns == "status"}
+
+
 @pytest.fixture(scope="module")
 def recorded(tmp_path_factory):
     """A lockstep run over an earlier bag, and its messages as another library reads them."""
@@ -69,7 +73,10 @@ def test_the_bag_agrees_with_the_results_and_keeps_simulated_time(recorded):
 def test_the_recorded_markers_show_exactly_the_vehicles_of_their_tick(recorded):
     _, topics, _ = recorded
     present = {time: set(state.id) for time, state in topics["/intersim/state"]}
-    drawings = topics["/intersim/markers"]
+    *drawings, (_, last) = topics["/intersim/markers"]
+    assert not cars(last) and {"Finished", "Trips ended: 4 of 4"} <= said(last)
+    drawings = [(time, drawing) for time, drawing in drawings if "Finished" not in said(drawing)]
+    assert all("Running" in said(drawing) for time, drawing in drawings if time > 1)
     assert all(cars(drawing) == present[time] for time, drawing in drawings)
     drawn = {m.ns for _, drawing in drawings for m in drawing.markers if m.action == Marker.ADD}
     assert {"vehicles", "planned", "predicted"} <= drawn
@@ -92,8 +99,9 @@ def test_a_viewer_with_the_layouts_settings_joins_late_and_sees_everything(tmp_p
             MarkerArray, topic["Value"], drawings.append, profile
         )
         while not any(map(wanted, drawings)):
-            assert run.poll() is None
+            ended, heard = run.poll() is not None, len(drawings)
             executor.spin_once(0.1)
+            assert len(drawings) > heard or not ended
         node.destroy_subscription(subscription)
         return drawings[0]
 
@@ -101,9 +109,17 @@ def test_a_viewer_with_the_layouts_settings_joins_late_and_sees_everything(tmp_p
         try:
             first_drawing(cars)
             late = first_drawing(bool)
+            first_drawing(lambda drawing: run.terminate() or "Stopped" in said(drawing))
         finally:
             run.terminate()
             context.shutdown()
     assert cars(late)
     assert {"road", "stop_lines", "signals", "legend"} <= {marker.ns for marker in late.markers}
     assert json.loads((tmp_path / "summary.json").read_text())["arrived"] > 0
+
+
+def test_the_layout_saves_its_first_view_and_starts_without_labels():
+    layout = yaml.safe_load((config_folder() / "intersim.rviz").read_text())
+    manager = layout["Visualization Manager"]
+    assert manager["Views"]["Current"] | {"Name": "Intersection"} in manager["Views"]["Saved"]
+    assert manager["Displays"][0]["Namespaces"] == {"labels": False}

@@ -1,0 +1,81 @@
+"""Vehicles: where each one is, and its box, windscreen, label and TF frame."""
+
+import cmath
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from geometry_msgs.msg import Pose, Transform, TransformStamped, Vector3
+from std_msgs.msg import Header
+from visualization_msgs.msg import Marker
+
+from intersim_ros.model.arrays import Record
+from intersim_ros.model.messages import EXTERNAL
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.nodes.viewing.plane import strip
+from intersim_ros.nodes.viewing.shapes import STYLE_COLOURS, Mesh, posed, rgba, shape, text
+from intersim_ros.results.drawing import REAL
+from intersim_ros.road.geometry import pose
+from intersim_ros.road.road import Road
+
+HEIGHT = 1.5  # m
+GLASS = rgba("E3F1FA")
+WINDSCREEN = strip([0.12 + 0.34j, 0.28 + 0.42j], [0.12 - 0.34j, 0.28 - 0.42j])  # shares of the size
+LABEL = 1.9  # m, the height of each of its two lines
+
+
+class Body(NamedTuple):
+    centre: complex
+    heading: float
+    length: float
+    width: float
+
+
+def body_of(car: Record, scenario: Scenario, road: Road) -> Body:
+    """The one place that finds a vehicle's pose and size."""
+    size = scenario.vehicle
+    x, y, heading = pose(road.paths[car.path], car.p, size.length)
+    return Body(
+        complex(x, y) - cmath.rect(size.length / 2, heading), heading, size.length, size.width
+    )
+
+
+def style_of(car: Record) -> int:
+    return REAL if car.kind == EXTERNAL else int(car.mode)
+
+
+def box(car: Record, body: Body) -> Marker:
+    colour, size = STYLE_COLOURS[style_of(car)], (body.length, body.width, HEIGHT)
+    centre = posed(body.centre, HEIGHT / 2, body.heading)
+    return shape(Marker.CUBE, "vehicles", int(car.id), colour, size, pose=centre)
+
+
+def windscreens(bodies: list[Body]) -> Iterator[Marker]:
+    """They show which way each box faces."""
+    corners = [
+        centre + cmath.rect(1, heading) * complex(z.real * length, z.imag * width)
+        for centre, heading, length, width in bodies
+        for z in WINDSCREEN
+    ]
+    if corners:
+        yield Mesh().add(corners, GLASS, HEIGHT + 0.05).marker("windscreens", 0)
+
+
+def label(car: Record, body: Body, road: Road) -> Marker:
+    """Beside the vehicle, on the side where it has no neighbour if there are two lanes."""
+    side = 1j if road.lanes[road.paths[car.path].lane].number == 0 else -1j
+    place = body.centre + side * cmath.rect(body.width / 2 + 3, body.heading)
+    words = f"#{car.id}\n{abs(car.v):.0f} m/s"
+    return text("labels", int(car.id), words, posed(place, HEIGHT + LABEL), LABEL)
+
+
+def transforms(bodies: dict[int, Body], header: Header, prefix: str) -> list[TransformStamped]:
+    """A frame on the ground under each vehicle's centre, and one for the intersection."""
+    poses = {f"vehicle_{k}": posed(body.centre, 0, body.heading) for k, body in bodies.items()}
+    return [
+        TransformStamped(header=header, child_frame_id=prefix + name, transform=_transform(at))
+        for name, at in {"centre": Pose(), **poses}.items()
+    ]
+
+
+def _transform(at: Pose) -> Transform:
+    return Transform(translation=Vector3(x=at.position.x, y=at.position.y), rotation=at.orientation)
