@@ -30,24 +30,28 @@ class Visualiser:
         self.scene = Scene(*process.join())
         self.latest = latest = Latest(process.heartbeat.world, node.get_namespace())
         self._prefix, self._viewers = node.get_namespace().removeprefix("/") + "/", 0
+        self._handled: object = None
         process.subscribe(msg.WorldState, "state", latest.hear_state, qos.LATEST_IN)
         process.subscribe(DiagnosticArray, "/diagnostics", latest.hear_report, qos.QUEUE_IN)
         for topic in PLAN_TOPICS:
             process.subscribe(msg.Trajectory, topic, latest.hear_plan, qos.QUEUE_IN)
 
     def publish(self) -> None:
+        # Frames go at once and only once. Old ones after a reset would make TF refuse the new.
+        if self.latest.state is not self._handled:
+            self._handled = self.latest.state
+            self._send_frames()
+            self.latest.forget_plans()
         before, self._viewers = self._viewers, self.markers.get_subscription_count()
         if self._viewers > before:
             self.scene.eraser.clear()
         if self._viewers:
             self.markers.publish(self.latest.draw(self.scene))
-        if self.latest.state is not None:
-            self.latest.forget_plans()
-            if self.frames and self.frames.get_subscription_count():
-                state = convert.state_from(self.latest.state)
-                self.frames.publish(
-                    TFMessage(transforms=self.scene.transforms(state, self._prefix))
-                )
+
+    def _send_frames(self) -> None:
+        if self.frames and self.frames.get_subscription_count():
+            state = convert.state_from(self.latest.state)
+            self.frames.publish(TFMessage(transforms=self.scene.transforms(state, self._prefix)))
 
 
 def serve(process: Process) -> None:

@@ -10,10 +10,10 @@ from intersim_ros.nodes.viewing.plane import rectangle, stroke
 from intersim_ros.nodes.viewing.shapes import ROAD, STYLE_COLOURS, WHITE, Mesh, point, shape
 from intersim_ros.nodes.viewing.streets import Leg
 
-CENTRE, HALF = 62 + 40.5j, 14.5  # m, of the square that it fills
+CENTRE, HALF = 63.5 + 42j, 13.0  # m, of the square that it fills
 MARGIN = 1.0  # m
-DOT = 1.2  # m across
-SIDE = 0.6  # m from the middle of a street to its traffic, which true scale would pile up
+DOT = 1.1  # m across
+SIDE = 0.55  # m from the middle of a street to its traffic, which true scale would pile up
 
 
 class Overview:
@@ -27,7 +27,8 @@ class Overview:
             line = [CENTRE + self._scale * z for z in street]
             sheet.add(stroke(line, 4.4 * SIDE), ROAD, shapes.PAINT)
         title = Panel(CENTRE + complex(-HALF, HALF))
-        self.still = [sheet.marker("overview", 0), title.text(("overview", 1), "Whole road", 0, 0)]
+        words = title.text(("overview", 1), "Whole road", 0, -0.2, height=2.1)
+        self.still = [sheet.marker("overview", 0), words]
 
     def draw(self, vehicles: list[tuple[complex, complex, int]]) -> Iterator[Marker]:
         """Each is a place, a direction and a style."""

@@ -17,7 +17,7 @@ from intersim_ros.nodes.viewing.vehicles import style_of
 HORIZON = 4.0  # s
 START, CLEAR = 0.6, 4.0  # m left free after the bumper, and before the vehicle ahead
 WIDTH, HEAD = 0.5, 1.5  # m
-PERIOD, MOST_DASHES = 3.0, 5  # m at least from one dash to the next
+PERIOD, MOST_DASHES = 3.0, 7  # m at least from one dash to the next
 
 
 def plan_markers(

@@ -22,6 +22,7 @@ LAMPS = (  # green, amber and red: a disc, a triangle and a square
 BAR_DEPTHS = 0.8, 1.2, 1.7  # m: the bars read without colour too
 HOUSING = rgba("262C35")
 WIDTH = 27.0  # m, of a head
+VERGE = 5.3  # m between a head and the road, which leaves room for labels
 LARGE_HEADS = 112 + 252j  # the corner of the first
 
 
@@ -81,7 +82,7 @@ class Signals:
 
 def _beside(leg: Leg, lane_width: float, rows: int) -> Panel:
     """A head by the kerb of the lanes that come in, a little before their stop line."""
-    left, right = leg.edges(lane_width / 2 + 2.5)
+    left, right = leg.edges(lane_width / 2 + VERGE)
     kerb, side = (left[0], 1j) if leg.lanes[-1].inbound else (right[0], -1j)
     half = complex(WIDTH, ROW * (rows + 0.4)) / 2
     centre = kerb + 3 * leg.outward

@@ -61,11 +61,12 @@ def windscreens(bodies: list[Body]) -> Iterator[Marker]:
 
 
 def label(car: Record, body: Body, road: Road) -> Marker:
-    """Beside the vehicle, on the side where it has no neighbour if there are two lanes."""
-    side = 1j if road.lanes[road.paths[car.path].lane].number == 0 else -1j
+    """On the kerb's side, or for the innermost queue on the other, which is mostly free."""
+    path = road.paths[car.path]
+    side = 1j if road.lanes[path.lane].number == 0 and car.p < path.box_end else -1j
     place = body.centre + side * cmath.rect(body.width / 2 + 3, body.heading)
     words = f"#{car.id}\n{abs(car.v):.0f} m/s"
-    return text("labels", int(car.id), words, posed(place, HEIGHT + LABEL), LABEL)
+    return text("labels", int(car.id), words, posed(place, HEIGHT + 0.1), LABEL)
 
 
 def transforms(bodies: dict[int, Body], header: Header, prefix: str) -> list[TransformStamped]:
