@@ -114,13 +114,32 @@ def _routes(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
     alike |= {"lcStrategic": -1, "lcCooperative": -1, "lcSpeedGain": 0, "lcKeepRight": 0}
     glosa = [_tag("param", key="has.glosa.device", value=str(set_up.glosa).lower())]
     body = [
-        _tag("vType", (), id="HDV", carFollowModel="IDM", maxSpeed=hdv.desired_speed,
-             accel=hdv.max_accel, decel=hdv.comfortable_decel, tau=hdv.headway,
-             delta=hdv.exponent, minGap=hdv.standstill, **alike),
-        _tag("vType", glosa, id="CAV", carFollowModel=set_up.cav_model, maxSpeed=cav.max_speed,
-             accel=cav.max_accel, decel=cav.max_decel, tau=cav.reaction_time,
-             minGap=cav.standstill, **alike),
-    ]  # fmt: skip
+        _tag(
+            "vType",
+            (),
+            id="HDV",
+            carFollowModel="IDM",
+            maxSpeed=hdv.desired_speed,
+            accel=hdv.max_accel,
+            decel=hdv.comfortable_decel,
+            tau=hdv.headway,
+            delta=hdv.exponent,
+            minGap=hdv.standstill,
+            **alike,
+        ),
+        _tag(
+            "vType",
+            glosa,
+            id="CAV",
+            carFollowModel=set_up.cav_model,
+            maxSpeed=cav.max_speed,
+            accel=cav.max_accel,
+            decel=cav.max_decel,
+            tau=cav.reaction_time,
+            minGap=cav.standstill,
+            **alike,
+        ),
+    ]
     net = ET.parse(folder / "net.xml")
     lengths = {lane.attrib["id"]: float(lane.attrib["length"]) for lane in net.iter("lane")}
     links = [link.attrib for link in net.iter("connection") if "tl" in link.attrib]
@@ -129,10 +148,18 @@ def _routes(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
         movement = Movement(arrival.approach, arrival.turn)
         route = _tag("route", edges=f"{movement.approach}_in {movement.exit_leg}_out")
         body.append(
-            _tag("vehicle", [route], id=number, type=arrival.kind, depart=arrival.time,
-                 departLane=LANE[movement.turn], departPos=0, departSpeed=arrival.speed,
-                 arrivalPos=round(scenario.road.departure_length - inside[movement], 2))
-        )  # fmt: skip
+            _tag(
+                "vehicle",
+                [route],
+                id=number,
+                type=arrival.kind,
+                depart=arrival.time,
+                departLane=LANE[movement.turn],
+                departPos=0,
+                departSpeed=arrival.speed,
+                arrivalPos=round(scenario.road.departure_length - inside[movement], 2),
+            )
+        )
     return _tag("routes", body)
 
 
@@ -141,13 +168,30 @@ def prepare(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
     (folder / "signal.xml").write_text(_signal(set_up, arrivals, scenario))
     (folder / "routes.xml").write_text(_routes(folder, set_up, arrivals, scenario))
     return [
-        _program("sumo"), "-n", str(folder / "net.xml"), "-a", str(folder / "signal.xml"),
-        "-r", str(folder / "routes.xml"), "--step-length", str(scenario.step),
-        "--step-method.ballistic", "-X", "never", "--no-step-log", "--no-warnings",
-        "--collision.action", "warn", "--collision.check-junctions",
-        "--collision.mingap-factor", "0", "--device.glosa.min-speed", "2",
-        "--device.glosa.range", str(scenario.road.approach_length),
-    ]  # fmt: skip
+        _program("sumo"),
+        "-n",
+        str(folder / "net.xml"),
+        "-a",
+        str(folder / "signal.xml"),
+        "-r",
+        str(folder / "routes.xml"),
+        "--step-length",
+        str(scenario.step),
+        "--step-method.ballistic",
+        "-X",
+        "never",
+        "--no-step-log",
+        "--no-warnings",
+        "--collision.action",
+        "warn",
+        "--collision.check-junctions",
+        "--collision.mingap-factor",
+        "0",
+        "--device.glosa.min-speed",
+        "2",
+        "--device.glosa.range",
+        str(scenario.road.approach_length),
+    ]
 
 
 def run(

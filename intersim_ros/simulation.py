@@ -1,27 +1,29 @@
 """The four agents in one process, in lockstep, with no ROS."""
 
-import contextlib
 import signal
-import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from intersim_ros.cav.planner import Planner
+from intersim_ros.fast_forward import Span, fast_forward
 from intersim_ros.hdv.model import HumanModel
 from intersim_ros.model.errors import InputError
+from intersim_ros.model.interruptions import interruptions
 from intersim_ros.model.messages import HDV, Green, PhasePlan, PlanRequest, Trajectory, WorldState
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.results.progress import Progress
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.road.road import Road
 from intersim_ros.signals import Policy, policy_for
 from intersim_ros.world.stepper import World
+from intersim_ros.world.vetting import FAULTS
 
 PlanFunction = Callable[[PlanRequest], Trajectory]
-Progress = Callable[[float, int, int], None]  # simulated time, vehicles finished, vehicles in all
-_PROGRESS_TICKS = 50
+_PROGRESS_EVERY = 5.0  # s of simulated time
+_LONGEST_SKIP = 5.0  # s, so that Ctrl-C is soon obeyed even without Numba
 
 
 class Simulation:
@@ -52,13 +54,26 @@ class Simulation:
         trajectories = [self.answer(request) for request in requests]
         phase_plan = self.policy(state) if world.signal_due else None
         world.accept_commands(commands)
-        if trajectories:
-            for trajectory in sorted(trajectories, key=lambda each: each.vehicle):
-                if fault := world.accept_trajectory(trajectory):
-                    self.refusal = self.refusal or f"a trajectory was refused: {fault}"
-        if phase_plan and (fault := world.accept_phase_plan(phase_plan)):
-            self.refusal = self.refusal or f"a phase plan was refused: {fault}"
-        world.step()
+        for trajectory in trajectories:
+            self._note("trajectory", world.accept_trajectory(trajectory))
+        self._end_tick(phase_plan)
+
+    def run_to_event(self, most: float) -> None:
+        """The same ticks as `tick` gives: one, and more for up to `most` s while little happens."""
+        world, planner = self.world, self._own_planner
+        if self._planner:
+            self.tick()
+            return
+        phase_plan = self.policy(world.state) if world.signal_due else None
+        until = min(world.next_event, world.now + most)
+        span = Span(world.tick, world.looked, steps=phase_plan is None, until=until)
+        agents = self.humans.drivers, planner.settings, planner.energy_weight
+        tick, leaving, fault = fast_forward(world.traffic, *agents, span)
+        self._note("trajectory", FAULTS[fault])
+        if span.steps:
+            world.stepped_to(tick, leaving)
+        else:
+            self._end_tick(phase_plan)
 
     def warm_up(self) -> None:
         for agent in (self.world, self.humans, self._own_planner):
@@ -70,6 +85,15 @@ class Simulation:
         if self._planner and (not self._shared or self.world.outsourced(request.vehicle)):
             return self._planner(request)
         return self._own_planner.plan(request)
+
+    def _end_tick(self, phase_plan: PhasePlan | None) -> None:
+        if phase_plan:
+            self._note("phase plan", self.world.accept_phase_plan(phase_plan))
+        self.world.step()
+
+    def _note(self, what: str, fault: str | None) -> None:
+        if fault and not self.refusal:
+            self.refusal = f"a {what} was refused: {fault}"
 
 
 def _checked_policy(policy: Policy) -> Policy:
@@ -112,46 +136,27 @@ def simulate(
     """
     simulation = Simulation(scenario, policy, planner)
     world, recorder = simulation.world, Recorder(scenario, simulation.road, out)
-    with _interruptions() as interrupted:
+    with interruptions() as interrupted:
         try:
-            if speed:
-                simulation.warm_up()
-                recorder.warm_up()
-            started = time.monotonic()
-            while not (world.done or interrupted):
-                simulation.tick()
+            started, shown = None, 0.0
+            while not (world.done or world.stalled or interrupted):
+                simulation.run_to_event(0.0 if speed else _LONGEST_SKIP)
                 if world.log_full:
                     recorder.add(world.drain())
                 if speed:
-                    time.sleep(max(started + world.state.time / speed - time.monotonic(), 0))
-                if world.state.tick % _PROGRESS_TICKS == 0:
-                    if progress:
-                        progress(world.state.time, *world.progress)
-                    if world.stalled:
-                        break
+                    if started is None:  # the first tick has compiled all else
+                        recorder.warm_up()
+                        started = time.monotonic()
+                    time.sleep(max(started + world.now / speed - time.monotonic(), 0))
+                if progress and world.now >= shown + _PROGRESS_EVERY:
+                    progress(shown := world.now, *world.progress)
         finally:
             recorder.add(world.drain())
             summary = recorder.close(complete=world.done)
     if terminate and signal.SIGTERM in interrupted:
         signal.raise_signal(signal.SIGTERM)
     if progress:
-        progress(world.state.time, *world.progress)
+        progress(world.now, *world.progress)
     if simulation.refusal:
         warnings.warn(simulation.refusal, stacklevel=2)
     return summary
-
-
-@contextlib.contextmanager
-def _interruptions() -> Iterator[list[int]]:
-    """Collect Ctrl-C and SIGTERM in a list, so that a run stops between ticks."""
-    caught: list[int] = []
-    if threading.current_thread() is not threading.main_thread():
-        yield caught
-        return
-    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
-    before = [signal.signal(number, lambda number, _: caught.append(number)) for number in numbers]
-    try:
-        yield caught
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)

@@ -8,7 +8,7 @@ from intersim_ros.cav.task import Task, admissible
 from intersim_ros.cav.unconstrained import unconstrained
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import Limits, least_time
+from intersim_ros.model.limits import CavLimits, least_time
 from intersim_ros.model.trajectory import within_limits
 
 
@@ -19,7 +19,7 @@ def _hold_ramp_cruise(start: State, u: float, hold: float, ramp: float, duration
 
 
 @jitable
-def constrained(start: State, distance: float, duration: float, limits: Limits) -> Floats:
+def constrained(start: State, distance: float, duration: float, limits: CavLimits) -> Floats:
     """The least ∫u²/2 over distance in duration, final speed free (Meng and Cassandras)."""
     u_max, gain = limits.max_accel, limits.max_speed - start.v
     excess, spare = distance - start.v * duration, limits.max_speed * duration - distance

@@ -7,11 +7,13 @@ from intersim_ros.cav.task import Task, for_green, keeps_distance
 from intersim_ros.cav.unconstrained import feasible_durations, least_exit_time, unconstrained
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import Limits
+from intersim_ros.model.limits import CavLimits, up_to
 
 
 @jitable
-def best_duration(v: float, distance: float, limits: Limits, weight: float) -> tuple[float, float]:
+def best_duration(
+    v: float, distance: float, limits: CavLimits, weight: float
+) -> tuple[float, float]:
     """The duration with the least time + weight·∫u²/2 on a free road, and that cost."""
     low = feasible_durations(v, distance, limits)[0]
     high = max(low, min(distance / max(v, 1e-6), 100 * low)) if weight else low
@@ -27,8 +29,7 @@ def best_duration(v: float, distance: float, limits: Limits, weight: float) -> t
 
 @jitable
 def _leg(task: Task, start: State, end: float, max_speed: float, weight: float) -> Floats:
-    _, max_accel, max_decel, reaction_time, step = task.limits
-    limits = Limits(max(max_speed, start.v), max_accel, max_decel, reaction_time, step)
+    limits = up_to(task.limits, max(max_speed, start.v))
     distance = end - start.p
     # The paper's shortcut: if a slow cubic is too close, so are all the faster ones.
     slow = unconstrained(start, distance, 2 * distance / max(start.v, 1.0))

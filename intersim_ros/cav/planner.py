@@ -1,6 +1,7 @@
 """The planner of one CAV: a pure function from a plan request to a trajectory."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +18,12 @@ from intersim_ros.cav.replanning import (
     zone_clears,
 )
 from intersim_ros.cav.standby import STOP_SHORT, standby
-from intersim_ros.cav.task import Task, Way, earliest_crossing, for_green, make_task
+from intersim_ros.cav.task import PathMarks, Task, earliest_crossing, for_green, make_task
 from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
-from intersim_ros.model.arrays import Floats
+from intersim_ros.model.arrays import Floats, Records
 from intersim_ros.model.jit import jit, jitable
-from intersim_ros.model.limits import Limits, cav_limits
+from intersim_ros.model.limits import CavLimits, cav_limits
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
     CAV,
@@ -42,18 +43,21 @@ from intersim_ros.road.road import Road
 Plan = tuple[int, Floats, float]  # mode, pieces, when to replan
 
 
+class PlannerSettings(NamedTuple):
+    paths: Records
+    limits: CavLimits
+    search_step: float
+
+
 class Planner:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._paths = [Way(*row) for row in road.paths[list(Way._fields)].tolist()]
-        self._limits, self._search_step = cav_limits(scenario), scenario.cav.search_step
+        self.settings = PlannerSettings(road.paths, cav_limits(scenario), scenario.cav.search_step)
         automatic = "glide" if scenario.signal.policy == "predictive" else "paper"
         chosen = automatic if scenario.cav.planner == "auto" else scenario.cav.planner
-        self._plan = _glide_plan if chosen == "glide" else _paper_plan
+        self.energy_weight = ENERGY_WEIGHT if chosen == "glide" else None
 
     def plan(self, request: PlanRequest) -> Trajectory:
-        now, path = State(request.time, request.p, request.v), self._paths[request.path]
-        plan = self._plan(path, self._limits, self._search_step, now, request.greens, request.ahead)
-        return Trajectory(request.tick, request.vehicle, *plan)
+        return plan(self.settings, self.energy_weight, request)
 
     def warm_up(self) -> None:
         nothing = np.empty((0, 2)), np.empty((0, AHEAD_COLUMNS))
@@ -61,11 +65,26 @@ class Planner:
 
 
 @jit
-def _paper_plan(
-    path: Way, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats
-) -> Plan:
+def plan(
+    settings: PlannerSettings, energy_weight: float | None, request: PlanRequest
+) -> Trajectory:
+    """The paper's planner weighs no energy. Numba compiles only the one that is asked for."""
+    path, now = settings.paths[request.path], State(request.time, request.p, request.v)
+    marks = PathMarks(
+        float(path.line), float(path.arc_end), float(path.end), float(path.turn_speed)
+    )
+    task = make_task(marks, settings.limits, settings.search_step, request.ahead, now)
+    if energy_weight is None:
+        mode, pieces, replan_at = _paper_plan(task, now, request.greens)
+    else:
+        mode, pieces, replan_at = _glide_plan(task, now, request.greens)
+    return Trajectory(request.tick, request.vehicle, mode, pieces, replan_at)
+
+
+@jitable
+def _paper_plan(task: Task, now: State, greens: Floats) -> Plan:
     """The paper's order: in each announced green a cubic, else a constrained arc; else standby."""
-    task = make_task(path, limits, search_step, ahead, now)
+    path = task.path
     if now.p > path.line:
         return _leave(task, now, 0.0)
     for k in range(len(greens)):
@@ -95,12 +114,9 @@ def _cross(task: Task, start: State) -> tuple[int, Floats]:
     return CONSTRAINED, least_crossing_time(task, start)
 
 
-@jit
-def _glide_plan(
-    path: Way, limits: Limits, search_step: float, now: State, greens: Floats, ahead: Floats
-) -> Plan:
-    task = make_task(path, limits, search_step, ahead, now)
-    if now.p > path.line:
+@jitable
+def _glide_plan(task: Task, now: State, greens: Floats) -> Plan:
+    if now.p > task.path.line:
         return _leave(task, now, ENERGY_WEIGHT)
     for k in range(len(greens)):
         green = for_green(task, greens[k, 0], greens[k, 1])

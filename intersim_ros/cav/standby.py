@@ -6,7 +6,7 @@ from intersim_ros.cav.arcs import State, chain, cubic_between, final_state, none
 from intersim_ros.cav.task import BUFFER, Task, keeps_distance
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import Limits
+from intersim_ros.model.limits import CavLimits, up_to
 from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, P, V
 from intersim_ros.model.trajectory import within_limits
 
@@ -32,7 +32,7 @@ def brake(start: State, decel: float) -> Floats:
 
 
 @jitable
-def stop_within(start: State, distance: float, limits: Limits) -> Floats:
+def stop_within(start: State, distance: float, limits: CavLimits) -> Floats:
     duration = latest_stop_time(start.v, distance, limits.max_decel)
     if duration > (6 * distance / _LEAST_JERK) ** (1 / 3):
         if distance < _WORTH_MOVING:
@@ -63,9 +63,7 @@ def standby(task: Task, start: State, place: float) -> Floats:
         pieces = stop_within(start, distance, limits)
         on_arc = task.path.line < start.p < task.path.arc_end
         speed = max(min(top, limits.max_speed), start.v) if on_arc else limits.max_speed
-        bounds = Limits(
-            speed, limits.max_accel, limits.max_decel, limits.reaction_time, limits.step
-        )
+        bounds = up_to(limits, speed)
         if within_limits(pieces, bounds, 1e-6) and keeps_distance(task, pieces, math.inf):
             return pieces
         distance -= min(retreat, (distance - least) / 3 + 0.05)

@@ -8,7 +8,7 @@ import numpy as np
 from intersim_ros.cav.arcs import State
 from intersim_ros.model.arrays import Floats, Ints
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import LINE_MARGIN, Limits, latest_crossing
+from intersim_ros.model.limits import LINE_MARGIN, CavLimits, latest_crossing
 from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START, P
 from intersim_ros.model.rear_end import least_braking_margin, least_margin, stop_point
 from intersim_ros.model.trajectory import coasting, piece_state, state_at, time_at
@@ -18,8 +18,8 @@ AFTER_GREEN_STARTS = 0.05  # s; margins on the crossing time, for the same reaso
 BEFORE_GREEN_ENDS = 0.2
 
 
-class Way(NamedTuple):
-    """What a planner needs of its path."""
+class PathMarks(NamedTuple):
+    """Positions along a path, and its speed limit from the line to the arc's end."""
 
     line: float
     arc_end: float
@@ -28,8 +28,8 @@ class Way(NamedTuple):
 
 
 class Task(NamedTuple):
-    path: Way
-    limits: Limits
+    path: PathMarks
+    limits: CavLimits
     search_step: float
     ahead: Floats
     buffer: float  # BUFFER, or less where the vehicle is already closer than that
@@ -40,7 +40,9 @@ class Task(NamedTuple):
 
 
 @jitable
-def make_task(path: Way, limits: Limits, search_step: float, ahead: Floats, now: State) -> Task:
+def make_task(
+    path: PathMarks, limits: CavLimits, search_step: float, ahead: Floats, now: State
+) -> Task:
     here, soon = coasting(now.t, now.p, now.v), now.t + 1e-6
     buffer, braking_buffer = BUFFER, BUFFER
     for row in range(len(ahead)):

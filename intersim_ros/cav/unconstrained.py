@@ -6,7 +6,7 @@ from intersim_ros.cav.arcs import State, chain, none
 from intersim_ros.cav.task import Task, admissible
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import Limits
+from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.trajectory import time_at
 
 _SLOWEST_MEAN = 2.0  # m/s; from rest the exit times have no upper end, and a search needs one
@@ -21,7 +21,7 @@ def unconstrained(start: State, distance: float, duration: float) -> Floats:
 
 @jitable
 def feasible_durations(
-    v: float, distance: float, limits: Limits
+    v: float, distance: float, limits: CavLimits
 ) -> tuple[float, float, float, float]:
     """The set F: from the first value to the last, less the open hole between the other two."""
     by_speed = 3 * distance / (2 * limits.max_speed + v)
@@ -39,7 +39,7 @@ def feasible_durations(
 
 @jitable
 def searched_durations(
-    v: float, distance: float, limits: Limits
+    v: float, distance: float, limits: CavLimits
 ) -> tuple[float, float, float, float]:
     """F, without the exit times that are too late to be of use."""
     earliest, hole_start, hole_end, latest = feasible_durations(v, distance, limits)
@@ -70,7 +70,7 @@ def _too_early(task: Task, start: State, distance: float, duration: float) -> bo
 
 @jitable
 def least_exit_time(
-    task: Task, start: State, end: float, limits: Limits, not_before: float
+    task: Task, start: State, end: float, limits: CavLimits, not_before: float
 ) -> Floats:
     """Algorithm 1: the first admissible cubic to position `end`, in steps of Δt."""
     distance = end - start.p

@@ -1,8 +1,9 @@
 """How a human drives: the Intelligent Driver Model (Section IV), amber, and turns."""
 
 import math
+from typing import NamedTuple
 
-from intersim_ros.model.arrays import Record, record_type
+from intersim_ros.model.arrays import Record, Records, record_type
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import AT_REST, turn_speed_cap
 from intersim_ros.model.messages import AMBER, GO, GREEN, STOP, UNDECIDED
@@ -20,6 +21,15 @@ DRIVER = record_type(
 )
 _CLOSE_ENOUGH = 1.0  # m over the standstill gap that nobody bothers to close
 _AMBER_MARGIN = 0.3  # s of amber that a driver who goes wants to have left
+
+
+class Drivers(NamedTuple):
+    population: Records  # DRIVER
+    nominal: Records  # one DRIVER: all that a roadside unit can know of any of them
+    scratch: Records  # one VEHICLE, for the predictor to drive
+    paths: Records
+    amber: float  # s
+    step: float
 
 
 @jitable

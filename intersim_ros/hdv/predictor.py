@@ -4,10 +4,23 @@ import math
 
 import numpy as np
 
-from intersim_ros.hdv.idm import drive
+from intersim_ros.hdv.idm import Drivers, drive
 from intersim_ros.model.arrays import Floats, Ints, Record
-from intersim_ros.model.jit import jitable
-from intersim_ros.model.messages import AMBER, END, GREEN, PRIORITY, RED, STANDSTILL, START, P, V
+from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.messages import (
+    AMBER,
+    END,
+    GREEN,
+    HUMAN,
+    PRIORITY,
+    RED,
+    STANDSTILL,
+    START,
+    P,
+    PlanRequest,
+    Trajectory,
+    V,
+)
 from intersim_ros.model.trajectory import MAX_PIECES, hermite, piece_state, set_piece
 
 HORIZON = 120.0  # s
@@ -68,28 +81,23 @@ def _add_knot(pieces: Floats, count: int, t: float, p: float, v: float) -> int:
     return count + 1
 
 
-@jitable
-def roll_out(
-    driver: Record,
-    path: Record,
-    car: Record,
-    now: float,
-    greens: Floats,
-    ahead: Floats,
-    amber: float,
-    step: float,
-) -> tuple[Floats, float]:
-    """Drive `car`, a scratch VEHICLE, to the exit or to rest. Gives pieces and when to renew."""
+@jit
+def predict(drivers: Drivers, request: PlanRequest) -> Trajectory:
+    """Drive to the exit, to rest, or to the horizon."""
+    driver, path, step = drivers.nominal[0], drivers.paths[request.path], drivers.step
+    now, greens, ahead = request.time, request.greens, request.ahead
+    car = drivers.scratch[0]
+    car.p, car.v, car.decision = request.p, request.v, request.decision
     pieces, rows = np.empty((MAX_PIECES, 5)), np.empty(len(ahead), np.int64)
     set_piece(pieces, 0, now, car.p, car.v, 0.0, 0.0)
     count, t, settled = 1, now, _last_change(greens, ahead)
     steps = math.ceil(_KNOT_SPACING / step)
-    car.crossing = math.inf
+    car.crossing, renew_at = math.inf, now + HORIZON / 2
     while t < now + HORIZON:
         binding, moved_from = _rows_between(ahead, t, t + steps * step, car.crossing, rows), car.p
         for _ in range(steps):
             _look_ahead(car, ahead, rows, binding, t)
-            colour, amber_left = _light_at(greens, amber, t)
+            colour, amber_left = _light_at(greens, drivers.amber, t)
             u, car.decision = drive(driver, path, car, colour, amber_left, step)
             car.p += (car.v + u * step / 2) * step
             car.v = max(car.v + u * step, 0.0)
@@ -98,5 +106,6 @@ def roll_out(
                 car.crossing = min(car.crossing, t)
         count = _add_knot(pieces, count, t, car.p, car.v)
         if car.p >= path.end or (car.p == moved_from and t > settled + _KNOT_SPACING):
-            return pieces[:count].copy(), math.inf
-    return pieces[:count].copy(), now + HORIZON / 2
+            renew_at = math.inf
+            break
+    return Trajectory(request.tick, request.vehicle, HUMAN, pieces[:count].copy(), renew_at)

@@ -4,10 +4,10 @@
 Python for any other caller; that spares a wrapper and a cache entry for each, and so start-up time.
 """
 
-import contextlib
 import functools
 import hashlib
 import importlib
+import logging
 import os
 import sys
 import tempfile
@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 # Division by zero gives inf rather than raising; the C wrapper is unused and slow to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 F = TypeVar("F", bound=Callable[..., Any])
+_PACKAGE = Path(__file__).parents[1]
 _waiting: list[Callable[..., Any]] = []
 
 
@@ -38,9 +39,9 @@ def _cache_root() -> Path | None:
 def _fingerprint(folder: Path) -> str:
     """Numba misses a change to a callee in another file, so the cache is keyed on them all."""
     digest = hashlib.sha256()
-    for package in (Path(__file__).parent, folder):
-        for source in map(Path.read_bytes, sorted(package.glob("*.py"))):
-            if b"@jit" in source or b"record_type(" in source:
+    for package in (_PACKAGE / "model", _PACKAGE / "road", folder):
+        for source in map(Path.read_bytes, sorted(package.rglob("*.py"))):
+            if b"jit" in source or b"record_type(" in source:
                 digest.update(source)
     return digest.hexdigest()[:16]
 
@@ -56,7 +57,7 @@ def jit(function: F) -> F:
     numba, root = _numba(), _cache_root()
     if numba is None:
         return function
-    _skip_blas_probe()
+    _announce_compiling()
     users_folder = numba.config.CACHE_DIR
     if root:
         folder = Path(function.__code__.co_filename).parent
@@ -68,16 +69,26 @@ def jit(function: F) -> F:
 
 
 @functools.cache
-def _skip_blas_probe() -> None:
-    """Numba would import all of scipy.linalg, a fifth of our start-up, only to see if it can."""
-    if "scipy.linalg" not in sys.modules:
-        modules: dict[str, Any] = sys.modules
-        modules["scipy.linalg"] = None  # makes importing it fail
-        try:
-            with contextlib.suppress(ImportError):
-                importlib.import_module("numba.np.arraymath")
-        finally:
-            del modules["scipy.linalg"]
+def _announce_compiling() -> None:
+    """Numba tells its listeners when it compiles, but not when it loads from the cache."""
+    event: Any = importlib.import_module("numba.core.event")
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, compiling: Any) -> None:
+            ours = compiling.data["dispatcher"].py_func.__module__.startswith(_PACKAGE.name)
+            if ours and not self.said:
+                self.said = True
+                often = "once" if _cache_root() else "every time, as no cache folder is writable"
+                logging.getLogger(_PACKAGE.name).warning(
+                    f"intersim: compiling, which takes up to a minute, {often}"
+                )
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
 
 
 def _numba() -> Any:
@@ -88,5 +99,5 @@ def _numba() -> Any:
         return None
     extending: Any = numba.extending
     while _waiting:
-        extending.register_jitable(forceinline=True, **_OPTIONS)(_waiting.pop())
+        extending.register_jitable(**_OPTIONS)(_waiting.pop())
     return numba

@@ -11,7 +11,7 @@ AT_REST = 0.1  # m/s
 LINE_MARGIN = 0.1  # m before the stop line that the safety filter keeps clear
 
 
-class Limits(NamedTuple):
+class CavLimits(NamedTuple):
     max_speed: float
     max_accel: float
     max_decel: float
@@ -19,9 +19,16 @@ class Limits(NamedTuple):
     step: float
 
 
-def cav_limits(scenario: Scenario) -> Limits:
+def cav_limits(scenario: Scenario) -> CavLimits:
     cav = scenario.cav
-    return Limits(cav.max_speed, cav.max_accel, cav.max_decel, cav.reaction_time, scenario.step)
+    return CavLimits(cav.max_speed, cav.max_accel, cav.max_decel, cav.reaction_time, scenario.step)
+
+
+@jitable
+def up_to(limits: CavLimits, max_speed: float) -> CavLimits:
+    """The same limits, with another top speed."""
+    _, max_accel, max_decel, reaction_time, step = limits
+    return CavLimits(max_speed, max_accel, max_decel, reaction_time, step)
 
 
 @jitable
@@ -41,7 +48,7 @@ def turn_speed_cap(path: Record, p: float, v: float, decel: float, step: float) 
 
 
 @jitable
-def braking_reach(v: float, limits: Limits) -> float:
+def braking_reach(v: float, limits: CavLimits) -> float:
     """The room needed to stop behind a standing vehicle with gap ≥ φ·v all the way."""
     easing = limits.reaction_time * limits.max_decel  # below this speed, φ·v alone is enough
     if v <= easing:
@@ -57,7 +64,7 @@ def latest_crossing(distance: float, v: float, stop_room: float, turn_speed: flo
 
 
 @jitable
-def least_time(v: float, distance: float, limits: Limits) -> float:
+def least_time(v: float, distance: float, limits: CavLimits) -> float:
     """T_min of equation (10): full acceleration, then top speed."""
     to_top_speed = (limits.max_speed**2 - v**2) / (2 * limits.max_accel)
     if to_top_speed >= distance:

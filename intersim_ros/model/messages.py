@@ -50,7 +50,7 @@ class PhasePlan(NamedTuple):
 
 
 class WorldState(NamedTuple):
-    """One tick's snapshot. Its arrays are the world's own: copy them to keep them past a step."""
+    """One tick's snapshot. Copy its arrays to keep them past a step."""
 
     tick: int
     time: float

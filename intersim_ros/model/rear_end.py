@@ -4,7 +4,7 @@ import math
 
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import Limits, braking_reach
+from intersim_ros.model.limits import CavLimits, braking_reach
 from intersim_ros.model.messages import DECEL, END, JERK, STANDSTILL, START
 from intersim_ros.model.trajectory import piece_end, piece_state
 
@@ -26,14 +26,20 @@ def cubic_minimum(c0: float, c1: float, c2: float, c3: float, length: float) -> 
 
 
 @jitable
+def _overlap(pieces: Floats, k: int, ahead: Floats, row: int, until: float) -> tuple[float, float]:
+    """The start and end of the time in which both piece k and the row hold."""
+    start = max(pieces[k, START], ahead[row, START])
+    return start, min(piece_end(pieces, k), ahead[row, END], until, start + _FOR_EVER)
+
+
+@jitable
 def least_margin(
     pieces: Floats, ahead: Floats, row: int, until: float, reaction_time: float
 ) -> float:
     """The least of gap − φ·v − γ behind one row: exact, as it is a cubic on each piece."""
     least = math.inf
     for k in range(len(pieces)):
-        start = max(pieces[k, START], ahead[row, START])
-        end = min(piece_end(pieces, k), ahead[row, END], until, start + _FOR_EVER)
+        start, end = _overlap(pieces, k, ahead, row, until)
         if end <= start:
             continue
         p, v, u = piece_state(pieces, k, start)
@@ -56,13 +62,12 @@ def stop_point(ahead: Floats, row: int, t: float, step: float) -> float:
 
 @jitable
 def least_braking_margin(
-    pieces: Floats, ahead: Floats, row: int, until: float, limits: Limits
+    pieces: Floats, ahead: Floats, row: int, until: float, limits: CavLimits
 ) -> float:
     """The least room to spare should the row brake its hardest, which the filter insists on."""
     least = math.inf
     for k in range(len(pieces)):
-        start = max(pieces[k, START], ahead[row, START])
-        end = min(piece_end(pieces, k), ahead[row, END], until, start + _FOR_EVER)
+        start, end = _overlap(pieces, k, ahead, row, until)
         if end <= start or end - start >= _FOR_EVER:
             continue
         samples = math.ceil(2 * (end - start))  # a quartic, so sampled twice a second

@@ -21,14 +21,24 @@ def _choice(*names: str) -> Schema:
 
 def _list(item: Schema, least: int, most: int) -> Schema:
     text = f"a list of {least} to {most} items" if least < most else f"a list of {most} items"
-    return {"type": "array", "items": item, "minItems": least, "maxItems": most,
-            "description": text}  # fmt: skip
+    return {
+        "type": "array",
+        "items": item,
+        "minItems": least,
+        "maxItems": most,
+        "description": text,
+    }
 
 
 def _table(columns: dict[str, Schema], *required: str) -> Schema:
     text = "a mapping with the keys " + ", ".join(columns)
-    return {"type": "object", "properties": columns, "required": list(required),
-            "additionalProperties": False, "description": text}  # fmt: skip
+    return {
+        "type": "object",
+        "properties": columns,
+        "required": list(required),
+        "additionalProperties": False,
+        "description": text,
+    }
 
 
 def _or_null(schema: Schema) -> Schema:

@@ -6,7 +6,7 @@ import numpy as np
 
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import Limits
+from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.messages import JERK, START, P, U, V
 
 MAX_PIECES = 128
@@ -93,7 +93,7 @@ def speed_range(pieces: Floats, k: int, start: float, end: float) -> tuple[float
 
 
 @jitable
-def within_limits(pieces: Floats, limits: Limits, tolerance: float) -> bool:
+def within_limits(pieces: Floats, limits: CavLimits, tolerance: float) -> bool:
     """Constraints (3) and (4), exactly."""
     for k in range(len(pieces)):
         start, end = pieces[k, START], pieces[min(k + 1, len(pieces) - 1), START]

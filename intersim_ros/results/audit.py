@@ -153,22 +153,19 @@ class Audit:
 
     def _check(self, rows: Floats, slots: Ints) -> None:
         scenario, cars, paths, verdict = self._scenario, self._cars, self._road.paths, self.verdict
-        bodies, keys = np.empty(len(rows), checks.BODY), np.empty((3, len(rows)), np.int64)
+        batch = checks.Batch(rows, slots, cars, paths, np.empty(len(rows), checks.BODY))
+        keys = np.empty((3, len(rows)), np.int64)
         lateral = scenario.road.lateral_acceleration or math.inf
-        events = checks.check_motion(rows, slots, cars, paths, scenario.step, lateral, bodies, keys)
+        events = checks.check_motion(batch, scenario.step, lateral, keys)
         past = np.flatnonzero(rows[:, P] > scenario.road.approach_length)
         by_exit = past[np.argsort(keys[checks.BY_EXIT, past], kind="stable")]
         by_lane = np.argsort(keys[checks.BY_LANE], kind="stable")
         by_diagonal = np.argsort(keys[checks.BY_DIAGONAL], kind="stable")
         reach = float(np.hypot(cars["length"], cars["width"]).max(initial=0))
-        events += checks.check_overlap(rows, slots, cars, bodies, by_diagonal, reach)
-        close, least = checks.check_gaps(
-            rows, slots, cars, paths, scenario.cav.reaction_time, by_lane, by_exit
-        )
+        events += checks.check_overlap(batch, by_diagonal, reach)
+        close, least = checks.check_gaps(batch, scenario.cav.reaction_time, by_lane, by_exit)
         verdict.min_time_to_collision = min(verdict.min_time_to_collision, least)
-        soon, least = checks.check_encroachment(
-            rows, slots, cars, paths, bodies, by_exit, self._grid, self._road.half_size
-        )
+        soon, least = checks.check_encroachment(batch, by_exit, self._grid, self._road.half_size)
         verdict.min_post_encroachment_time = min(verdict.min_post_encroachment_time, least)
         for what, time, vehicle, other, value in events + close + soon:
             if what == checks.CROSSING:

@@ -1,9 +1,7 @@
-"""The audit's loops over samples. They share nothing with the planner or the stepper.
-
-Each takes rows of trajectories.csv for whole ticks, and `slots`, the place in `cars` of each row.
-"""
+"""The audit's loops over samples. They share nothing with the planner or the stepper."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,12 +51,18 @@ BY_LANE, BY_EXIT, BY_DIAGONAL = range(3)  # the rows of `keys`
 _TICK, _LANE, _MM = 2**34, 2**26, 1000  # a key is tick, then lane, then position
 
 
+class Batch(NamedTuple):
+    rows: Floats  # of trajectories.csv, for whole ticks
+    slots: Ints  # the place in `cars` of each row
+    cars: Records
+    paths: Records
+    bodies: Records  # one for each row; check_motion fills them in
+
+
 @jit
-def check_motion(
-    rows: Floats, slots: Ints, cars: Records, paths: Records, step: float, lateral: float,
-    bodies: Records, keys: Ints,
-) -> list[Event]:  # fmt: skip
+def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[Event]:
     """Each vehicle alone. Also fills in `bodies` and the sort `keys`, for the other checks."""
+    rows, slots, cars, paths, bodies = batch
     found = []
     for k in range(len(rows)):
         car, body = cars[slots[k]], bodies[k]
@@ -116,10 +120,10 @@ def check_motion(
 
 @jit
 def check_gaps(
-    rows: Floats, slots: Ints, cars: Records, paths: Records, reaction_time: float,
-    by_lane: Ints, by_exit: Ints,
-) -> tuple[list[Event], float]:  # fmt: skip
+    batch: Batch, reaction_time: float, by_lane: Ints, by_exit: Ints
+) -> tuple[list[Event], float]:
     """The rear-end constraint, and the least time to collision. Both orders run front to back."""
+    rows, slots, cars, paths, _ = batch
     merged = np.full(len(rows), -1)  # for a row past the line: who is wholly on its exit lane
     ahead, lane = -1, -1
     for k in by_exit:
@@ -160,10 +164,9 @@ def check_gaps(
 
 
 @jit
-def check_overlap(
-    rows: Floats, slots: Ints, cars: Records, bodies: Records, by_diagonal: Ints, reach: float
-) -> list[Event]:
+def check_overlap(batch: Batch, by_diagonal: Ints, reach: float) -> list[Event]:
     """Separating axes, for centres within `reach`. A diagonal sweep spreads out every leg."""
+    rows, slots, cars, _, bodies = batch
     found = []
     for place in range(len(rows)):
         k = by_diagonal[place]
@@ -194,10 +197,10 @@ def check_overlap(
 
 @jit
 def check_encroachment(
-    rows: Floats, slots: Ints, cars: Records, paths: Records, bodies: Records, by_exit: Ints,
-    grid: Records, half_size: float,
-) -> tuple[list[Event], float]:  # fmt: skip
+    batch: Batch, by_exit: Ints, grid: Records, half_size: float
+) -> tuple[list[Event], float]:
     """The time from one vehicle leaving a spot until one from another lane covers it."""
+    rows, slots, cars, paths, bodies = batch
     found, least, size = [], math.inf, 2 * half_size / len(grid)
     for k in by_exit:
         body = bodies[k]

@@ -69,11 +69,16 @@ def lanes(road: Road) -> list[dict[str, Any]]:
         turns = " and ".join(road.movements[k].turn for k in movements)
         x, y = centre_line(paths[0], paths["line"][:1])[0].tolist()
         name = f"{lane.leg}{lane.number + 1}"
-        described.append({
-            "name": name, "movements": movements, "x": x, "y": y,
-            "title": f"From {lane.leg} ({BOUND[lane.leg]}), lane {lane.number + 1}: {turns}",
-            "heading": INBOUND_HEADING[lane.leg],
-        })  # fmt: skip
+        described.append(
+            {
+                "name": name,
+                "movements": movements,
+                "x": x,
+                "y": y,
+                "title": f"From {lane.leg} ({BOUND[lane.leg]}), lane {lane.number + 1}: {turns}",
+                "heading": INBOUND_HEADING[lane.leg],
+            }
+        )
     return described
 
 

@@ -13,7 +13,7 @@ from intersim_ros.model.log import Counts, Log, Trip
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results import folder, rows
 from intersim_ros.results.audit import Audit
-from intersim_ros.results.summary import Summary, summarise
+from intersim_ros.results.summary import Ending, Summary, summarise
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import dump_scenario
 
@@ -57,10 +57,8 @@ class Recorder:
         self._audit.close()
         try:
             with self._writing():
-                summary = summarise(
-                    self._scenario, self._road, self._all_trips(), self._audit, self._counts,
-                    self._time, complete,
-                )  # fmt: skip
+                ending, trips = Ending(self._time, complete, self._counts), self._all_trips()
+                summary = summarise(self._scenario, self._road, trips, self._audit, ending)
                 if self._out is not None:
                     self._finish(self._out, summary)
         finally:

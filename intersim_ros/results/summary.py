@@ -3,7 +3,7 @@
 import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from intersim_ros.model.log import Counts, Trip
 from intersim_ros.model.messages import KINDS
@@ -16,10 +16,17 @@ from intersim_ros.results.verdict import FAULTS
 from intersim_ros.road.road import Road
 
 Summary = dict[str, Any]
+Arrivals = Counter[tuple[Movement, str]]  # by movement and kind
 _FEWEST, _SHORTEST = 20, 60.0  # vehicles and seconds of arrivals that say anything about demand
 
 
-class _Tally:
+class Ending(NamedTuple):
+    time: float
+    complete: bool
+    counts: Counts
+
+
+class _Totals:
     """Running totals, so that no list of trips is kept."""
 
     def __init__(self) -> None:
@@ -56,20 +63,20 @@ class _Tally:
 
 
 def summarise(
-    scenario: Scenario, road: Road, trips: Iterable[Trip], audit: Audit, counts: Counts,
-    end: float, complete: bool,
-) -> Summary:  # fmt: skip
-    overall, tallies = _Tally(), {kind: _Tally() for kind in KINDS}
-    arrivals: Counter[tuple[Movement, str]] = Counter()
+    scenario: Scenario, road: Road, trips: Iterable[Trip], audit: Audit, ending: Ending
+) -> Summary:
+    end, complete, counts = ending
+    overall, by_kind = _Totals(), {kind: _Totals() for kind in KINDS}
+    arrivals: Arrivals = Counter()
     first, last = end, 0.0
     for trip in trips:
         measures = _measures(scenario, trip, end)
         overall.add(measures)
-        tallies[trip.kind].add(measures)
+        by_kind[trip.kind].add(measures)
         arrivals[Movement(trip.approach, trip.turn), trip.kind] += 1
         first, last = min(first, trip.arrival), max(last, trip.arrival)
-    if not tallies["external"].counts:
-        del tallies["external"]
+    if not by_kind["external"].counts:
+        del by_kind["external"]
     safety = ("collisions", "red_light_runs")
     return {
         "format": FORMAT,
@@ -78,8 +85,8 @@ def summarise(
         **overall.figures(),
         **{fault: audit.verdict.faults[fault] for fault in safety},
         "by_kind": {
-            kind: tally.figures() | {fault: audit.by_kind[fault, kind] for fault in safety}
-            for kind, tally in tallies.items()
+            kind: totals.figures() | {fault: audit.by_kind[fault, kind] for fault in safety}
+            for kind, totals in by_kind.items()
         },
         "planner": {name: int(count) for name, count in dataclasses.asdict(counts).items()},
         "audit": audit.verdict.figures(),
@@ -154,9 +161,8 @@ def _measures(scenario: Scenario, trip: Trip, end: float) -> dict[str, float | N
 
 
 def _capacity(
-    scenario: Scenario, road: Road, arrivals: Counter[tuple[Movement, str]], period: float,
-    time_to_clear: float,
-) -> Summary:  # fmt: skip
+    scenario: Scenario, road: Road, arrivals: Arrivals, period: float, time_to_clear: float
+) -> Summary:
     demand = degree = None
     if arrivals.total() >= _FEWEST and period >= _SHORTEST:
         demand = round(3600 * arrivals.total() / period, 1)

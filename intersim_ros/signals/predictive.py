@@ -8,8 +8,8 @@ from intersim_ros.model.messages import HDV, VEHICLE, Green, PhasePlan, WorldSta
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.cycle import next_start, still_relevant
 from intersim_ros.road.road import Phase, Road
-from intersim_ros.signals.queues import CALL, DEEPEST, LANE, fill_queues, habits
-from intersim_ros.signals.schedule import first_step
+from intersim_ros.signals.queues import empty_queues, fill_queues
+from intersim_ros.signals.schedule import Phases, first_step
 
 # How long before the last green ends the next step is fixed. CAVs gain from knowing early;
 # humans cannot, so for them it pays to see more traffic first.
@@ -23,12 +23,11 @@ Deadlines = list[tuple[float, int]]  # with the movement that waits, most urgent
 
 class Predictive:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._signal, self._road, self._habits = scenario.signal, road, habits(scenario)
+        self._signal, self._road, self._queues = scenario.signal, road, empty_queues(scenario, road)
         movements = range(len(road.movements))
         self._serves = np.array([[m in phase for m in movements] for phase in road.phases])
         self._phase_for = [int(column.argmax()) for column in self._serves.T]
-        self._lanes = np.zeros(len(road.lanes), LANE)  # scratch: nothing is kept between calls
-        self._calls = np.zeros((len(road.lanes), DEEPEST), CALL)
+        self._phases = Phases(self._serves, float(road.clearance), scenario.signal.min_green)
         caller = np.zeros(1, VEHICLE)
         caller["crossing"] = math.inf
         self(WorldState(0, 0.0, caller, caller[:0], PhasePlan(0, (), 0.0)))  # compiles
@@ -56,11 +55,8 @@ class Predictive:
         road, min_green = self._road, self._signal.min_green
         deadlines, start = self._queue_up(state, greens), next_start(greens, state.time, road)
         latest_ends = np.array([self._latest_end(phase, deadlines) for phase in road.phases])
-        extended = int(open_green.phase), float(open_green.start), open_green.end + _PERIOD
-        phase, end = first_step(
-            self._lanes, self._calls, self._serves, road.clearance, min_green, extended, start,
-            latest_ends,
-        )  # fmt: skip
+        extended = Green(int(open_green.phase), float(open_green.start), open_green.end + _PERIOD)
+        phase, end = first_step(self._queues, self._phases, extended, start, latest_ends)
         if phase < 0:  # no useful green fits before the deadlines, so serve the most urgent
             phase, end = self._phase_for[deadlines[0][1]], 0.0
         end = math.floor(10 * end + 1e-6) / 10
@@ -74,11 +70,8 @@ class Predictive:
         green_until = np.zeros(len(self._road.movements))
         for green in greens:
             green_until[self._serves[green.phase]] = green.end
-        fill_queues(
-            self._lanes, self._calls, state.vehicles, self._road.paths, self._habits, green_until,
-            self._signal.max_wait, state.time,
-        )  # fmt: skip
-        heads, waiting = self._calls[:, 0], self._lanes["length"] > 0
+        fill_queues(self._queues, state.vehicles, green_until, state.time)
+        heads, waiting = self._queues.calls[:, 0], self._queues.lanes["length"] > 0
         columns = (heads[name][waiting].tolist() for name in ("deadline", "movement"))
         return sorted(zip(*columns, strict=True))
 

@@ -1,6 +1,7 @@
 """What a roadside unit can tell from the state: who still needs green, and from when."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from intersim_ros.model.arrays import Floats, Record, Records, record_type
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.messages import HDV
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.road import Road
 
 DEEPEST = 16  # vehicles looked at in each lane; the last stands in for any behind it
 _HUMAN_STOP, _CAV_STOP = 50.0, 8.0  # s of delay that a stop is worth
@@ -17,7 +19,7 @@ _CAV_RESERVE = 2.0  # m/s; at this speed a CAV uses up the road that it has left
 _TURN_DECEL = 1.5  # m/s²
 
 # How a kind of vehicle is expected to move; never any one driver's own parameters.
-HABITS = record_type(
+NOMINAL = record_type(
     speed=float,
     accel=float,
     spacing=float,  # m, front to front at rest
@@ -44,10 +46,25 @@ CALL = record_type(
 )
 
 
-def habits(scenario: Scenario) -> Records:
+class Queues(NamedTuple):
+    """`lanes` and `calls` are scratch: nothing is kept between decisions."""
+
+    lanes: Records
+    calls: Records  # by lane, then by place in the queue
+    paths: Records
+    nominal: Records
+    max_wait: float
+
+
+def empty_queues(scenario: Scenario, road: Road) -> Queues:
+    lanes, calls = np.zeros(len(road.lanes), LANE), np.zeros((len(road.lanes), DEEPEST), CALL)
+    return Queues(lanes, calls, road.paths, _nominal_vehicles(scenario), scenario.signal.max_wait)
+
+
+def _nominal_vehicles(scenario: Scenario) -> Records:
     """A CAV's and a human's."""
     cav, hdv, length = scenario.cav, scenario.hdv, scenario.vehicle.length
-    automated, human = table = np.zeros(2, HABITS)
+    automated, human = table = np.zeros(2, NOMINAL)
     automated.speed, human.speed = 0.95 * cav.max_speed, hdv.desired_speed
     automated.accel, human.accel = min(2.0, cav.max_accel), min(2.0, 0.6 * hdv.max_accel)
     automated.spacing, human.spacing = length + cav.standstill, length + hdv.standstill
@@ -67,26 +84,24 @@ def _time_to_line(distance: float, v: float, top: float, accel: float, turn_spee
 
 
 @jitable
-def _fill(call: Record, car: Record, path: Record, habit: Record, now: float) -> None:
+def _fill(call: Record, car: Record, path: Record, nominal: Record, now: float) -> None:
     distance = path.line - car.p
     call.movement, call.vehicles, call.deadline = path.movement, 1.0, math.inf
-    call.ready = now + _time_to_line(distance, car.v, habit.speed, habit.accel, path.turn_speed)
-    call.due = car.entry + path.line / habit.speed
-    call.headway = habit.headway + max(habit.spacing / path.turn_speed - 0.6, 0.0)
-    call.start_up, call.margin = habit.start_up, habit.margin
+    call.ready = now + _time_to_line(distance, car.v, nominal.speed, nominal.accel, path.turn_speed)
+    call.due = car.entry + path.line / nominal.speed
+    call.headway = nominal.headway + max(nominal.spacing / path.turn_speed - 0.6, 0.0)
+    call.start_up, call.margin = nominal.start_up, nominal.margin
     if car.kind == HDV:
-        call.margin *= min(path.turn_speed / habit.speed, 1.0)
+        call.margin *= min(path.turn_speed / nominal.speed, 1.0)
         call.brakes, call.stop = call.ready - _HUMAN_WARNING, _HUMAN_STOP if car.v > 1 else 0.0
     else:
         call.brakes, call.stop = now + distance / _CAV_RESERVE, _CAV_STOP if car.v > 0.1 else 0.0
 
 
 @jit
-def fill_queues(
-    lanes: Records, calls: Records, vehicles: Records, paths: Records, kinds: Records,
-    green_until: Floats, max_wait: float, now: float,
-) -> None:  # fmt: skip
+def fill_queues(queues: Queues, vehicles: Records, green_until: Floats, now: float) -> None:
     """Fill `calls[lane]` with those whose plan or prediction does not yet take them across."""
+    lanes, calls, paths, nominal, max_wait = queues
     for lane in lanes:
         lane.length, lane.last_crossing, lane.behind_cav = 0, -math.inf, False
     for car in vehicles:
@@ -98,7 +113,7 @@ def fill_queues(
             calls[path.lane, DEEPEST - 1].vehicles += 1
         else:
             call = calls[path.lane, lane.length]
-            _fill(call, car, path, kinds[int(car.kind == HDV)], now)
+            _fill(call, car, path, nominal[int(car.kind == HDV)], now)
             if lane.length == 0:
                 call.deadline = max(call.due, green_until[call.movement]) + max_wait
             if lane.behind_cav:

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
 from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.messages import Green
+from intersim_ros.signals.queues import Queues
 
 _BEAM = 6  # four times as many changed the results by less than their noise
 _PATIENCE = 25.0  # s of delay at which a further second counts double
@@ -29,10 +31,16 @@ STAGE = record_type(
 )
 
 
+class Phases(NamedTuple):
+    serves: NDArray[np.bool_]  # by phase and movement
+    clearance: float
+    min_green: float
+
+
 class Search(NamedTuple):
     lanes: Records
     calls: Records  # by lane, then by place in the queue
-    serves: NDArray[np.bool_]  # by phase and movement
+    serves: NDArray[np.bool_]
     clearance: float
     min_green: float
     stages: Records  # by the number of vehicles served, then by place in the beam
@@ -120,14 +128,14 @@ def _grow(
 
 @jit
 def first_step(
-    lanes: Records, calls: Records, serves: NDArray[np.bool_], clearance: float, min_green: float,
-    open_green: tuple[int, float, float], next_start: float, latest_ends: Floats,
-) -> tuple[int, float]:  # fmt: skip
+    queues: Queues, phases: Phases, open_green: Green, next_start: float, latest_ends: Floats
+) -> tuple[int, float]:
     """The phase and end of the best first step; phase -1 if there is none.
 
-    `open_green` is the phase, start and least new end of a green that may be extended.
+    `open_green` may be extended, and ends at its least new end.
     """
-    total = 0
+    lanes, calls, total = queues.lanes, queues.calls, 0
+    serves, clearance, min_green = phases
     for lane in lanes:
         total += lane.length
     stages = np.empty((total + 1, _BEAM), STAGE)
@@ -135,7 +143,7 @@ def first_step(
         stage.estimate, stage.first_phase = math.inf, -1
     served = np.zeros((total + 1, _BEAM, len(lanes)), np.int64)
     search, root = Search(lanes, calls, serves, clearance, min_green, stages, served), stages[0, 0]
-    root.phase, root.cost, root.estimate = open_green[0], 0.0, 0.0
+    root.phase, root.cost, root.estimate = open_green.phase, 0.0, 0.0
     for count in range(total):
         for place in range(_BEAM):
             parent = stages[count, place]
@@ -145,7 +153,7 @@ def first_step(
                 if phase != parent.phase:
                     _grow(search, count, place, phase, start, start + min_green, latest)
                 elif count == 0:
-                    _grow(search, count, place, phase, open_green[1], open_green[2], latest)
+                    _grow(search, count, place, phase, open_green.start, open_green.end, latest)
     best = stages[total, 0]
     for stage in stages[total]:
         if stage.estimate < best.estimate:

@@ -31,8 +31,12 @@ MEASURES = {
 }
 _KEYS = ("title", "scenario", "settings", "cases", "grid", "seeds", "reference")
 _OUTPUTS = ("trajectories", "report", "bag")
-_SEED_COUNT = {"type": "integer", "minimum": 1, "maximum": MAX_RUNS,
-               "description": f"a count from 1 to {MAX_RUNS}, or a list of seeds"}  # fmt: skip
+_SEED_COUNT = {
+    "type": "integer",
+    "minimum": 1,
+    "maximum": MAX_RUNS,
+    "description": f"a count from 1 to {MAX_RUNS}, or a list of seeds",
+}
 _FIGURE = {"type": ["number", "null"], "description": "a number"}
 
 
@@ -171,8 +175,13 @@ def _references(tree: dict[str, Any], cases: list[str], size: int) -> dict[str, 
         if cases and not (isinstance(given, dict) and given.keys() <= set(cases)):
             raise InputError(f"{start} must give a list for some of the cases {listed(cases)}")
         length = size // max(len(cases), 1)
-        schema = {"type": "array", "items": _FIGURE, "minItems": length, "maxItems": length,
-                  "description": f"a list of {length}, one for each point of the grid"}  # fmt: skip
+        schema = {
+            "type": "array",
+            "items": _FIGURE,
+            "minItems": length,
+            "maxItems": length,
+            "description": f"a list of {length}, one for each point of the grid",
+        }
         lists = [given.get(case, [None] * length) for case in cases] or [given]
         references[measure.lower()] = [
             figure

@@ -5,14 +5,16 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from intersim_ros.model.arrays import Record, Records
+import numpy as np
+
+from intersim_ros.model.arrays import Record, Records, record_type
 from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.messages import CAV, HDV
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.road import Road
-from intersim_ros.world.fleet import Fleet
-from intersim_ros.world.rules import Packed, Rules, as_leader, pack_rules, unpack
+from intersim_ros.world.traffic import Traffic
 
 
 class Waiting(NamedTuple):
@@ -23,46 +25,46 @@ class Waiting(NamedTuple):
     incident: dict[str, float] | None
 
 
-class Manner(NamedTuple):
-    """How a kind of vehicle wants to find the road as it enters."""
-
-    headway: float
-    standstill: float
-    decel: float
-    firm_decel: float
+# The first vehicle that waits outside a lane.
+ENTRANT = record_type(
+    waiting=bool,
+    kind=int,
+    path=int,
+    wanted=float,  # m/s
+    allowed=float,  # m/s; negative while it must go on waiting
+    headway=float,  # this and the rest are how its kind wants to find the road
+    standstill=float,
+    decel=float,
+    firm_decel=float,
+)
 
 
 class Entrance:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         cav, hdv = scenario.cav, scenario.hdv
-        self._road, self._rules = road, pack_rules(scenario)
+        self._road = road
         self._choices = {movement: road.paths_of(movement) for movement in road.movements}
         self._lane_of: list[int] = road.paths["lane"].tolist()
         self._queues: dict[int, deque[Waiting]] = {}  # by lane; none is empty
+        self.entrants = np.zeros(len(road.lanes), ENTRANT)
         # The IDM brakes at its desired gap unless it is slow, so humans leave a third more.
         cautious = 1 + hdv.variation
-        self._manners = {
-            CAV: Manner(
-                cav.reaction_time + 0.15, 0.0, min(2.0, cav.max_decel), 0.7 * cav.max_decel
-            ),
-            HDV: Manner(
-                4 / 3 * hdv.headway,
-                hdv.standstill * cautious,
-                hdv.comfortable_decel / cautious,
-                hdv.firm_decel,
-            ),
+        human = 4 / 3 * hdv.headway, hdv.standstill * cautious, hdv.comfortable_decel / cautious
+        self._wants = {
+            CAV: (cav.reaction_time + 0.15, 0.0, min(2.0, cav.max_decel), 0.7 * cav.max_decel),
+            HDV: (*human, hdv.firm_decel),
         }
 
     def __bool__(self) -> bool:
         return bool(self._queues)
 
-    def choose_path(self, movement: Movement, fleet: Fleet) -> int:
+    def choose_path(self, movement: Movement, cars: Records) -> int:
         """Of the lanes that permit the movement, the one with fewest vehicles before the line."""
         choices, paths = self._choices[movement], self._road.paths
         if len(choices) == 1:
             return choices[0]
-        on_path = paths[fleet.vehicles["path"]]
-        lanes = on_path["lane"][fleet.vehicles["p"] <= on_path["line"]].tolist()
+        on_path = paths[cars["path"]]
+        lanes = on_path["lane"][cars["p"] <= on_path["line"]].tolist()
 
         def load(path: int) -> int:
             lane = self._lane_of[path]
@@ -71,22 +73,26 @@ class Entrance:
         return min(choices, key=load)
 
     def join(self, vehicle: Waiting) -> None:
-        self._queues.setdefault(self._lane_of[vehicle.path], deque()).append(vehicle)
+        lane = self._lane_of[vehicle.path]
+        self._queues.setdefault(lane, deque()).append(vehicle)
+        self._show_first(lane)
 
-    def admit(self, fleet: Fleet) -> Iterator[tuple[Waiting, float]]:
+    def admit(self, traffic: Traffic) -> Iterator[tuple[Waiting, float]]:
         """Those who may enter now, with their speeds; one for each lane at most."""
+        if not any_may_enter(self.entrants, traffic.cars, traffic.paths, traffic.parameters.cav):
+            return
         for lane in sorted(self._queues):
-            queue = self._queues[lane]
-            first, paths = queue[0], self._road.paths
-            manner = self._manners[first.kind]
-            speed = entry_speed(
-                fleet.vehicles, paths, first.path, first.kind, first.speed, manner, self._rules
-            )
-            if speed >= 0:
-                queue.popleft()
-                if not queue:
-                    del self._queues[lane]
-                yield first, speed
+            if (speed := float(self.entrants[lane].allowed)) >= 0:
+                yield self._queues[lane].popleft(), speed
+                self._show_first(lane)
+
+    def _show_first(self, lane: int) -> None:
+        if self._queues[lane]:
+            _, kind, path, speed, _ = self._queues[lane][0]
+            self.entrants[lane] = True, kind, path, speed, -1.0, *self._wants[kind]
+        else:
+            del self._queues[lane]
+            self.entrants[lane].waiting = False
 
 
 @jitable
@@ -96,37 +102,44 @@ def _speed_within(room: float, headway: float, decel: float) -> float:
 
 
 @jitable
-def _speed_behind(leader: Record, kind: int, manner: Manner, rules: Rules) -> float:
-    standstill, hardest = as_leader(leader, rules)
-    room = leader.p - rules.length - (standstill + 0.5 if kind == CAV else manner.standstill)
-    closing = _speed_within(room + leader.v**2 / (2 * manner.decel), manner.headway, manner.decel)
-    speed = min(room / manner.headway, closing)
-    if kind == CAV:  # and what the safety filter will ask for
-        limits = rules.limits
+def _speed_behind(leader: Record, entrant: Record, limits: CavLimits) -> float:
+    automated = entrant.kind == CAV
+    room = leader.p - leader.length - (leader.standstill + 0.5 if automated else entrant.standstill)
+    closing = _speed_within(
+        room + leader.v**2 / (2 * entrant.decel), entrant.headway, entrant.decel
+    )
+    speed = min(room / entrant.headway, closing)
+    if automated:  # and what the safety filter will ask for
         easing = limits.reaction_time * limits.max_decel
-        room += leader.v * (leader.v / (2 * hardest) - 2 * limits.step)
+        room += leader.v * (leader.v / (2 * leader.hardest) - 2 * limits.step)
         speed = min(speed, math.sqrt(max(2 * limits.max_decel * room - easing**2, easing**2)))
     return float(speed)
 
 
-@jit
-def entry_speed(
-    vehicles: Records, paths: Records, path_index: int, kind: int, wanted: float, manner: Manner,
-    packed: Packed,
-) -> float:  # fmt: skip
+@jitable
+def _entry_speed(entrant: Record, cars: Records, paths: Records, limits: CavLimits) -> float:
     """The speed to enter at, slowed for the line and the leader; negative to go on waiting."""
-    rules = unpack(packed)
-    path = paths[path_index]
+    path = paths[entrant.path]
     speed = min(
-        wanted,
-        math.sqrt(2 * manner.firm_decel * (path.line - 2)),
-        math.sqrt(path.turn_speed**2 + 2 * manner.decel * path.line),
-        rules.limits.max_speed if kind == CAV else math.inf,
+        entrant.wanted,
+        math.sqrt(2 * entrant.firm_decel * (path.line - 2)),
+        math.sqrt(path.turn_speed**2 + 2 * entrant.decel * path.line),
+        limits.max_speed if entrant.kind == CAV else math.inf,
     )
-    for j in range(len(vehicles) - 1, -1, -1):
-        leader = vehicles[j]
+    for j in range(len(cars) - 1, -1, -1):
+        leader = cars[j]
         if paths[leader.path].lane == path.lane:
-            safe = _speed_behind(leader, kind, manner, rules)
+            safe = _speed_behind(leader, entrant, limits)
             # Entering slower than the leader would only hold up the queue outside.
             return min(speed, safe) if safe >= min(speed, leader.v) else -1.0
     return float(speed)
+
+
+@jit
+def any_may_enter(entrants: Records, cars: Records, paths: Records, limits: CavLimits) -> bool:
+    found = False
+    for entrant in entrants:
+        if entrant.waiting:
+            entrant.allowed = _entry_speed(entrant, cars, paths, limits)
+            found |= entrant.allowed >= 0
+    return found

@@ -1,121 +1,78 @@
-"""The vehicles on the road, as arrays: the public state, the world's own notes, and the plans."""
+"""Keeps the arrays of the vehicles on the road, as they come and go."""
 
 import math
 
 import numpy as np
 
-from intersim_ros.model.arrays import Floats, Record, Records, record_type
-from intersim_ros.model.jit import jit, jitable
-from intersim_ros.model.messages import FALLBACK, HDV, HUMAN, VEHICLE
-from intersim_ros.model.trajectory import MAX_PIECES, set_piece
+from intersim_ros.model.arrays import Record, Records
+from intersim_ros.model.messages import CAV, FALLBACK, HDV, HUMAN, KINDS, VEHICLE
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.trajectory import MAX_PIECES
+from intersim_ros.world.motion import MOVING
+from intersim_ros.world.traffic import CAR
 
-MOVING = 2.0  # m/s; a stop counts only after this is exceeded
-NOTES = record_type(
-    slot=int,  # of its plan or prediction in Fleet.plans
-    pieces=int,
-    replan_at=float,  # -inf to ask at once
-    asked_at=float,  # when the oldest request that is still unanswered went out, or inf
-    strayed=bool,  # from its plan or prediction
-    waited=bool,  # its request has let its leader's go first
-    rests_until=float,  # the end of a predicted standstill before the line
-    priority=float,  # lower goes first in conflict zones; inf until it claims them
-    room=float,  # the furthest that p + φ·v may be after the next step
-    stop_by=float,  # where it must be able to stop, should those ahead brake their hardest
-    command=float,  # a human's latest acceleration, and the time that it was meant for
-    command_time=float,
-    brake_from=float,  # a scripted incident: position, deceleration, and time still to go
-    brake_decel=float,
-    brake_for=float,
-    x=float,  # a real vehicle's measured pose
-    y=float,
-    heading=float,
-    energy=float,
-    stops=int,
-    moving=bool,
-    exit=float,
-)
-
-
-@jitable
-def plan_of(plans: Floats, note: Record) -> Floats:
-    pieces: Floats = plans[note.slot, : note.pieces]
-    return pieces
+_BYTES = np.dtype((np.void, CAR.itemsize))  # NumPy copies records field by field, and these whole
 
 
 class Fleet:
-    """`vehicles` and `notes` run in parallel, and within a lane the front vehicle comes first."""
+    """Within a lane the front vehicle comes first."""
 
-    def __init__(self) -> None:
-        self._vehicles, self._notes = np.zeros(0, VEHICLE), np.zeros(0, NOTES)
-        self.plans = np.zeros((0, MAX_PIECES, 5))
+    def __init__(self, scenario: Scenario) -> None:
+        self._newcomers = _newcomers(scenario).view(_BYTES)
+        self._rows, self.plans = np.zeros(0, _BYTES), np.zeros((0, MAX_PIECES, 5))
         self._free_slots: list[int] = []
-        self._resize(0)
+        self._grow()
+        self.cars: Records = self._all[:0]
 
-    def add(self, index: int, id_: int, kind: int, path: int, t: float, p: float, v: float) -> None:
-        count = len(self.vehicles)
+    def vehicles(self) -> Records:
+        """A copy of what the agents may see."""
+        return np.ndarray(len(self.cars), VEHICLE, self._rows.data, 0, CAR.itemsize).copy()
+
+    def add(self, id_: int, kind: int, path: int, t: float, p: float, v: float) -> Record:
+        """At the back of its lane. The row that it gives is valid until the fleet next changes."""
+        count = len(self.cars)
         if not self._free_slots:
             self._grow()
-        self._resize(count + 1)
-        slot = self._free_slots.pop()
-        _insert(self.vehicles, self.notes, self.plans, index, slot, id_, kind, path, t, p, v)
+        self._rows[count], self.cars = self._newcomers[kind], self._all[: count + 1]
+        car = self.cars[count]
+        car.id, car.path, car.slot = id_, path, self._free_slots.pop()
+        car.entry, car.p, car.v, car.moving = t, p, v, v > MOVING
+        self.plans[car.slot, 0] = t, p, v, 0.0, 0.0
+        return car
 
     def remove(self, index: int) -> None:
-        self._free_slots.append(int(self.notes[index]["slot"]))
-        _close_up(self.vehicles, self.notes, index)
-        self._resize(len(self.vehicles) - 1)
+        count = len(self.cars) - 1
+        self._free_slots.append(int(self.cars[index].slot))
+        self._rows[index:count], self.cars = self._rows[index + 1 : count + 1], self._all[:count]
 
     def reorder(self, index: int, before: int) -> None:
         """Move a vehicle to just before the one that is now at `before`."""
-        order = np.argsort([before - 0.5 if k == index else k for k in range(len(self.vehicles))])
-        self.vehicles[:], self.notes[:] = self.vehicles[order], self.notes[order]
+        order = np.argsort([before - 0.5 if k == index else k for k in range(len(self.cars))])
+        self._rows[: len(order)] = self._rows[order]
 
     def index(self, id_: int) -> int:
         """-1 if it is not on the road."""
-        return find(self.vehicles, id_, 0)
-
-    def _resize(self, count: int) -> None:
-        self.vehicles: Records = self._vehicles[:count]
-        self.notes: Records = self._notes[:count]
+        ids: list[int] = self.cars["id"].tolist()
+        return ids.index(id_) if id_ in ids else -1
 
     def _grow(self) -> None:
         size = len(self.plans)
         more = max(size, 64)
-        self._vehicles = np.resize(self._vehicles, size + more).view(VEHICLE)
-        self._notes = np.resize(self._notes, size + more).view(NOTES)
+        self._rows = np.concatenate([self._rows, np.zeros(more, _BYTES)])
+        self._all = self._rows.view(CAR)
         self.plans = np.concatenate([self.plans, np.zeros((more, MAX_PIECES, 5))])
         self._free_slots += range(size, size + more)
 
 
-@jit
-def find(vehicles: Records, id_: int, first: int) -> int:
-    """The index of a vehicle, looking from `first` on and then from the start; -1 if absent."""
-    for k in range(first, first + len(vehicles)):
-        index = k if k < len(vehicles) else k - len(vehicles)
-        if vehicles[index].id == id_:
-            return index
-    return -1
-
-
-@jit
-def _close_up(vehicles: Records, notes: Records, index: int) -> None:
-    for k in range(index, len(vehicles) - 1):
-        vehicles[k], notes[k] = vehicles[k + 1], notes[k + 1]
-
-
-@jit
-def _insert(
-    vehicles: Records, notes: Records, plans: Floats, index: int, slot: int,
-    id_: int, kind: int, path: int, t: float, p: float, v: float,
-) -> None:  # fmt: skip
-    for k in range(len(vehicles) - 1, index, -1):
-        vehicles[k], notes[k] = vehicles[k - 1], notes[k - 1]
-    car, note = vehicles[index], notes[index]
-    car.id, car.kind, car.path, car.mode = id_, kind, path, HUMAN if kind == HDV else FALLBACK
-    car.p, car.v, car.u, car.decision = p, v, 0.0, 0
-    car.entry, car.crossing, car.plan_tick = t, math.inf, -1
-    note.slot, note.pieces, note.replan_at, note.asked_at = slot, 1, -math.inf, math.inf
-    note.rests_until, note.priority, note.command_time = -math.inf, math.inf, -math.inf
-    note.brake_from, note.brake_for, note.exit = math.inf, 0.0, math.inf
-    note.strayed = note.waited = False
-    note.energy, note.stops, note.moving = 0.0, 0, v > MOVING
-    set_piece(plans[slot], 0, t, p, v, 0.0, 0.0)
+def _newcomers(scenario: Scenario) -> Records:
+    """A row for each kind, as it enters."""
+    cav, cars = scenario.cav, np.zeros(len(KINDS), CAR)
+    for name in ("crossing", "asked_at", "priority", "brake_from", "exit"):
+        cars[name] = math.inf
+    for name in ("replan_at", "rests_until", "command_time"):
+        cars[name] = -math.inf
+    cars["kind"], cars["mode"], cars[HDV].mode = range(len(KINDS)), FALLBACK, HUMAN
+    cars["plan_tick"], cars["pieces"], cars["length"] = -1, 1, scenario.vehicle.length
+    cars["standstill"], cars[CAV].standstill = cav.standstill_behind_human, cav.standstill
+    cars["hardest"], cars[CAV].hardest = max(scenario.hdv.max_decel, cav.max_decel), cav.max_decel
+    return cars

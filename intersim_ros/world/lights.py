@@ -1,10 +1,12 @@
 """The signal heads: checks each phase plan, and turns it into greens for each movement."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from intersim_ros.model.arrays import Floats, record_type
+from intersim_ros.model.arrays import Floats
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.log import LightChange
 from intersim_ros.model.messages import AMBER, COLOURS, GREEN, LIGHT, RED, Green, PhasePlan
 from intersim_ros.model.scenario import Scenario
@@ -12,38 +14,52 @@ from intersim_ros.road.road import Road
 
 MAX_GREENS = 256  # in one plan
 LONGEST_NOTICE = 86_400.0  # s
-WINDOW = record_type(start=float, end=float)
 Windows = list[tuple[float, float]]  # one movement's greens, in order
 _EPSILON = 1e-6  # s
+
+
+class Window(NamedTuple):
+    start: float
+    end: float
+
+
+@jitable
+def next_green(greens: Floats, movement: int, now: float, amber: float) -> Window:
+    """The one under way or coming, with so many seconds of amber counted as green."""
+    k = 0
+    while greens[movement, k, 1] + amber <= now + _EPSILON:
+        k += 1
+    start, end = greens[movement, k, 0], greens[movement, k, 1]
+    return Window(start, end + amber if start < math.inf else -math.inf)
+
+
+@jitable
+def greens_left(greens: Floats, movement: int, now: float, amber: float, extend: bool) -> Floats:
+    """Those that have not been over for `amber` seconds; with `extend`, each that much longer."""
+    first = last = 0
+    while greens[movement, last, 0] < math.inf:
+        first += greens[movement, last, 1] + amber <= now + _EPSILON
+        last += 1
+    rows = np.empty((last - first, 2))
+    for k in range(first, last):
+        rows[k - first, 0] = greens[movement, k, 0]
+        rows[k - first, 1] = greens[movement, k, 1] + (amber if extend else 0.0)
+    return rows
 
 
 class Lights:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self._road, self._amber = road, scenario.signal.amber
-        self._grace = self._amber if scenario.cav.cross_on_amber else 0.0
         self._rivals = [np.flatnonzero(row).tolist() for row in road.conflicts]
         count = len(road.movements)
         self._windows: list[Windows] = [[] for _ in range(count)]
-        self._greens: dict[tuple[int, bool], Floats] = {}
         self._shown: list[tuple[int, float]] = [(-1, 0.0)] * count
         self.plan = PhasePlan(-1, (), 0.0)
         self.heads = np.zeros(count, LIGHT)
-        self.next_green = np.zeros(count, WINDOW)  # the one under way or coming, for a CAV
+        self.greens = np.full((count, MAX_GREENS + 2, 2), math.inf)  # with one past, and an end
         self.next_change = 0.0
         self.changes: list[LightChange] = []
         self.show(0.0)
-
-    def greens(self, movement: int, human: bool) -> Floats:
-        """Rows of start and end. A human's include one whose amber is still showing."""
-        if (movement, human) not in self._greens:
-            lit, now = self._amber if human else self._grace, self._now
-            rows = [
-                (a, b + (0.0 if human else lit))
-                for a, b in self._windows[movement]
-                if b + lit > now
-            ]
-            self._greens[movement, human] = np.array(rows, float).reshape(-1, 2)
-        return self._greens[movement, human]
 
     def accept(self, plan: PhasePlan, now: float) -> str | Floats:
         """Why the plan is refused; or, for each movement, from when its greens differ."""
@@ -57,7 +73,9 @@ class Lights:
             if fault := self._withdrawn(windows, now) or self._unsafe(windows):
                 return fault
             for movement, (old, new) in enumerate(zip(self._windows, windows, strict=True)):
-                changed[movement] = _first_difference(old, new, now)
+                if new != old:
+                    changed[movement] = _first_difference(old, new, now)
+                    self.greens[movement, : len(new) + 1] = [*new, (math.inf, math.inf)]
             self._windows = windows
             self.show(now)
         self.plan = plan
@@ -65,19 +83,15 @@ class Lights:
 
     def show(self, now: float) -> None:
         """Bring the heads up to date. Needed only at `next_change`."""
-        self._now = now + _EPSILON
-        self._greens.clear()
-        heads, next_greens = [], []
+        heads = []
         for movement, windows in enumerate(self._windows):
-            colour, since, until = self._head(windows, self._now)
+            colour, since, until = self._head(windows, now + _EPSILON)
             if colour != self._shown[movement][0]:
                 time = max(since, self._shown[movement][1])
                 self._log(LightChange(time, *self._road.movements[movement], COLOURS[colour]))
                 self._shown[movement] = colour, time
             heads.append((colour, until))
-            coming = ((a, b + self._grace) for a, b in windows if b + self._grace > self._now)
-            next_greens.append(next(coming, (math.inf, -math.inf)))
-        self.heads[:], self.next_green[:] = heads, next_greens
+        self.heads[:] = heads
         self.next_change = min(until for _, until in heads) - _EPSILON
 
     def _log(self, change: LightChange) -> None:

@@ -2,7 +2,7 @@
 
 import math
 
-from intersim_ros.model.arrays import Floats, Ints, Record, Records
+from intersim_ros.model.arrays import Floats, Record, Records
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import (
@@ -19,71 +19,71 @@ from intersim_ros.model.messages import (
 )
 from intersim_ros.model.trajectory import state_at
 from intersim_ros.road.geometry import pose
-from intersim_ros.world.fleet import MOVING, find, plan_of
-from intersim_ros.world.rules import Packed, Rules, unpack
+from intersim_ros.world.lights import Window, next_green
 from intersim_ros.world.safety import follow_and_obey, safety_cap, track
+from intersim_ros.world.traffic import Parameters, Traffic, plan_of
 
-CAV_STEPS, FILTER_ACTIONS, FALLBACK_STEPS, DEVIATIONS = range(4)  # the tally's items
+MOVING = 2.0  # m/s; a stop counts only after this is exceeded
 _STALE = 0.5  # s after which a human's command is dropped for the fallback
 _TRACKING_ERROR = 0.5  # m from its plan at which a CAV is planned again
 _NOTICEABLE = 0.01  # m/s²; the filter trimming less than this is rounding
 
 
+@jitable
+def _find(cars: Records, id_: int, first: int) -> int:
+    """The index of a vehicle, looking from `first` on and then from the start; -1 if absent."""
+    for k in range(first, first + len(cars)):
+        index = k if k < len(cars) else k - len(cars)
+        if cars[index].id == id_:
+            return index
+    return -1
+
+
 @jit
-def take_commands(vehicles: Records, notes: Records, rows: Floats, time: float) -> None:
+def take_commands(cars: Records, rows: Floats, time: float) -> None:
     index = 0
     for k in range(len(rows)):
         if not (math.isfinite(rows[k, COMMAND_U]) and abs(rows[k, COMMAND_ID]) < 1e15):
             continue
-        index = find(vehicles, int(rows[k, COMMAND_ID]), max(index, 0))
-        if index >= 0 and vehicles[index].kind == HDV and time >= notes[index].command_time:
-            decision = rows[k, COMMAND_DECISION]
-            vehicles[index].decision = (
-                STOP if decision == STOP else GO if decision == GO else UNDECIDED
-            )
-            notes[index].command, notes[index].command_time = rows[k, COMMAND_U], time
+        index = _find(cars, int(rows[k, COMMAND_ID]), max(index, 0))
+        if index >= 0 and cars[index].kind == HDV and time >= cars[index].command_time:
+            car, decision = cars[index], rows[k, COMMAND_DECISION]
+            car.decision = STOP if decision == STOP else GO if decision == GO else UNDECIDED
+            car.command, car.command_time = rows[k, COMMAND_U], time
 
 
 @jitable
-def _cav_accel(
-    car: Record, note: Record, path: Record, green: Record, plans: Floats, rules: Rules,
-    now: float, tally: Ints,
-) -> float:  # fmt: skip
-    limits = rules.limits
-    if car.mode == FALLBACK:
-        cruise = min(rules.human_speed, limits.max_speed)
-        speed = follow_and_obey(car, note, path, green, cruise, limits.max_accel, now, limits)
-        tally[FALLBACK_STEPS] += 1
-    else:
-        speed = track(car, plan_of(plans, note), now, limits.step)
+def _filtered(
+    car: Record, speed: float, cap: float, counts: Record, parameters: Parameters
+) -> float:
+    """A CAV's acceleration towards a speed, within its bounds and under the filter's cap."""
+    limits = parameters.cav
     slowest = max(car.v - limits.max_decel * limits.step, 0.0)
     speed = max(min(speed, car.v + limits.max_accel * limits.step, limits.max_speed), slowest)
-    filtered = max(min(speed, safety_cap(car, note, path, green, now, limits)), slowest)
-    tally[CAV_STEPS] += 1
-    if filtered < speed - _NOTICEABLE * limits.step:
-        tally[FILTER_ACTIONS] += 1
+    filtered = max(min(speed, cap), slowest)
+    counts.cav_steps += 1
+    counts.filter_actions += filtered < speed - _NOTICEABLE * limits.step
     return float((filtered - car.v) / limits.step)
 
 
 @jitable
 def _human_accel(
-    car: Record, note: Record, path: Record, green: Record, rules: Rules, now: float, tally: Ints
+    car: Record, path: Record, green: Window, now: float, counts: Record, parameters: Parameters
 ) -> float:
-    limits, step = rules.limits, rules.limits.step
-    u, age = note.command, now - note.command_time
+    limits, step = parameters.cav, parameters.cav.step
+    u, age = car.command, now - car.command_time
     if age > step / 2:  # the driver has not seen this tick, so the world looks out for them
-        speed = min(car.v + u * step, max(car.v, rules.human_speed))
+        speed = min(car.v + u * step, max(car.v, parameters.human_speed))
         if age > _STALE:
-            cruise, accel = rules.human_speed, rules.human_accel
-            speed = follow_and_obey(car, note, path, green, cruise, accel, now, limits)
-            tally[FALLBACK_STEPS] += 1
-        speed = min(speed, safety_cap(car, note, path, green, now, limits))
+            speed = follow_and_obey(car, path, green, now, parameters)
+            counts.fallback_steps += 1
+        speed = min(speed, safety_cap(car, path, green, now, limits))
         u = max((speed - car.v) / step, min(u, -limits.max_decel))
-    if car.p >= note.brake_from and note.brake_for > step / 2:
-        u = min(u, -note.brake_decel)
-        note.brake_for -= step
-    u = min(u, rules.human_accel * (1 + rules.variation))
-    return float(max(u, -rules.human_decel, -car.v / step))
+    if car.p >= car.brake_from and car.brake_for > step / 2:
+        u = min(u, -car.brake_decel)
+        car.brake_for -= step
+    u = min(u, parameters.human_accel * (1 + parameters.variation))
+    return float(max(u, -parameters.human_decel, -car.v / step))
 
 
 @jitable
@@ -92,55 +92,68 @@ def _time_to_cover(distance: float, v: float, u: float) -> float:
 
 
 @jitable
-def _move(car: Record, note: Record, path: Record, now: float, step: float) -> None:
+def _move(car: Record, path: Record, now: float, step: float) -> None:
     p, v, u = car.p, car.v, car.u
     car.p += (v + u * step / 2) * step
     car.v = v + u * step if v + u * step > 1e-9 else 0.0
     if p <= path.line < car.p:
         car.crossing = now + _time_to_cover(path.line - p, v, u)
     if car.p >= path.end:
-        note.exit = now + _time_to_cover(path.end - p, v, u)
+        car.exit = now + _time_to_cover(path.end - p, v, u)
 
 
 @jitable
-def _sample(
-    samples: Floats, row: int, car: Record, note: Record, path: Record, now: float, length: float
-) -> None:
-    x, y, heading = pose(path, car.p, length)
+def _sample(samples: Floats, row: int, car: Record, path: Record, now: float) -> None:
+    x, y, heading = pose(path, car.p, car.length)
     if car.kind == EXTERNAL:
-        x, y, heading = note.x, note.y, note.heading
-    values = (now, float(car.id), car.p, car.v, car.u, x, y, heading, float(car.mode))
-    for column in range(len(values)):
-        samples[row, column] = values[column]
+        x, y, heading = car.x, car.y, car.heading
+    samples[row, 0], samples[row, 1], samples[row, 2] = now, car.id, car.p
+    samples[row, 3], samples[row, 4], samples[row, 5] = car.v, car.u, x
+    samples[row, 6], samples[row, 7], samples[row, 8] = y, heading, car.mode
+
+
+@jitable
+def _add_to_trip(car: Record, now: float, step: float) -> None:
+    car.energy += car.u**2 / 2 * min(step, max(car.exit - now, 0.0))
+    if car.moving and car.v < AT_REST:
+        car.stop_count += 1
+    car.moving = car.v > MOVING or (car.moving and car.v >= AT_REST)
+
+
+@jitable
+def _note_straying(car: Record, expected: float, counts: Record, parameters: Parameters) -> None:
+    allowed = parameters.deviation if car.kind == HDV else _TRACKING_ERROR
+    if abs(expected - car.p) > allowed and car.mode != FALLBACK and car.asked_at == math.inf:
+        counts.deviations += car.kind == HDV and not car.strayed
+        car.replan_at, car.strayed = -math.inf, True
 
 
 @jit
-def advance(
-    vehicles: Records, notes: Records, plans: Floats, paths: Records, greens: Records,
-    packed: Packed, now: float, samples: Floats, sampled: int, tally: Ints,
-) -> int:  # fmt: skip
+def advance(traffic: Traffic, now: float) -> int:
     """Move everyone, and flag those who stray. Gives the number that have reached their exit."""
-    rules = unpack(packed)
-    step, leaving = rules.limits.step, 0
-    for i in range(len(vehicles)):
-        car, note = vehicles[i], notes[i]
-        path = paths[car.path]
+    parameters, counts, greens = traffic.parameters, traffic.counts[0], traffic.greens
+    cars, paths, plans, samples = traffic.cars, traffic.paths, traffic.plans, traffic.samples
+    step, leaving = parameters.cav.step, 0
+    for i in range(len(cars)):
+        car = cars[i]
+        path, plan = paths[car.path], plan_of(plans, car)
+        green = next_green(greens, path.movement, now, parameters.usable_amber)
         if car.kind == CAV:
-            car.u = _cav_accel(car, note, path, greens[path.movement], plans, rules, now, tally)
+            if car.mode == FALLBACK:
+                speed = follow_and_obey(car, path, green, now, parameters)
+                counts.fallback_steps += 1
+            else:
+                speed = track(car, plan, now, step)
+            cap = safety_cap(car, path, green, now, parameters.cav)
+            car.u = _filtered(car, speed, cap, counts, parameters)
         elif car.kind == HDV:
-            car.u = _human_accel(car, note, path, greens[path.movement], rules, now, tally)
-        _sample(samples, sampled + i, car, note, path, now, rules.length)
+            car.u = _human_accel(car, path, green, now, counts, parameters)
+        _sample(samples, counts.samples + i, car, path, now)
         if car.kind != EXTERNAL:
-            _move(car, note, path, now, step)
-        note.energy += car.u**2 / 2 * min(step, max(note.exit - now, 0.0))
-        if note.moving and car.v < AT_REST:
-            note.stops += 1
-        note.moving = car.v > MOVING or (note.moving and car.v >= AT_REST)
-        leaving += note.exit < math.inf
+            _move(car, path, now, step)
+        _add_to_trip(car, now, step)
         seen_at = now if car.kind == EXTERNAL else now + step  # a real one moves when measured
-        error = abs(state_at(plan_of(plans, note), seen_at)[0] - car.p)
-        allowed = rules.deviation if car.kind == HDV else _TRACKING_ERROR
-        if error > allowed and car.mode != FALLBACK and note.asked_at == math.inf:
-            tally[DEVIATIONS] += car.kind == HDV and not note.strayed
-            note.replan_at, note.strayed = -math.inf, True
+        _note_straying(car, state_at(plan, seen_at)[0], counts, parameters)
+        leaving += car.exit < math.inf
+    counts.samples += len(cars)
     return leaving

@@ -12,6 +12,7 @@ from intersim_ros.road.geometry import project
 from intersim_ros.road.road import Road
 from intersim_ros.world.dispatcher import Dispatcher
 from intersim_ros.world.fleet import Fleet
+from intersim_ros.world.traffic import Traffic
 
 _TOP_SPEED = 100.0  # m/s; a faster one is a fault
 _SMOOTHING = 0.5  # s, of the acceleration that is derived from the speeds
@@ -24,9 +25,9 @@ class RealVehicles:
         road: Road,
         fleet: Fleet,
         dispatcher: Dispatcher,
-        enter: Callable[[int, int, float, float], int],
+        enter: Callable[[int, float, float], int],
     ) -> None:
-        """`enter(index, path, p, v)` puts a vehicle on the road and gives its id."""
+        """`enter(path, p, v)` puts a vehicle on the road and gives its id."""
         self._road, self._fleet, self._dispatcher, self._enter = road, fleet, dispatcher, enter
         self._lane_width, self._step = scenario.road.lane_width, scenario.step
         self.paths = {
@@ -55,12 +56,12 @@ class RealVehicles:
         if name in self.ids:
             self._readings[name] = None
 
-    def apply(self, now: float) -> None:
+    def apply(self, traffic: Callable[[], Traffic], now: float) -> None:
         """Move each vehicle to its latest reading, at the start of a tick."""
         for name, reading in sorted(self._readings.items()):
             if reading and name not in self.ids:
                 path, p, v = self.paths[name], reading[0], reading[1]
-                self.ids[name] = self._enter(self._place_in_lane(path, p), path, p, v)
+                self.ids[name] = self._enter(path, p, v)
             index = self._fleet.index(self.ids[name])
             if index < 0:
                 continue  # its trip is over
@@ -69,8 +70,8 @@ class RealVehicles:
                 self._keep_lane_in_order(index)
             elif name not in self._silent:
                 self._silent.add(name)
-                self._fleet.vehicles[index].v = self._fleet.vehicles[index].u = 0.0
-                self._dispatcher.hold_still(index, now)
+                self._fleet.cars[index].v = self._fleet.cars[index].u = 0.0
+                self._dispatcher.hold_still(traffic(), index, now)
         self._readings.clear()
 
     def _move(
@@ -84,37 +85,31 @@ class RealVehicles:
         y: float,
         heading: float,
     ) -> None:
-        car, note = self._fleet.vehicles[index], self._fleet.notes[index]
+        car = self._fleet.cars[index]
         path = self._road.paths[car.path]
         if name in self._silent:
             self._silent.remove(name)
-            note.asked_at, car.v = math.inf, v
+            car.asked_at, car.v = math.inf, v
         if car.p <= path.line < p:
             car.crossing = now - self._step * (p - path.line) / (p - car.p)
         elif p <= path.line < car.p:
             car.crossing = math.inf
         if p >= path.end:
-            note.exit = now + self._step
+            car.exit = now + self._step
         car.u += ((v - car.v) - car.u * self._step) / _SMOOTHING
-        car.p, car.v, note.x, note.y, note.heading = p, v, x, y, heading
+        car.p, car.v, car.x, car.y, car.heading = p, v, x, y, heading
 
     def _keep_lane_in_order(self, index: int) -> None:
         """It may pass a queue, and those that it passes must still see each other."""
         fleet, paths = self._fleet, self._road.paths
-        car, lanes = fleet.vehicles[index], paths["lane"][fleet.vehicles["path"]]
+        car, lanes = fleet.cars[index], paths["lane"][fleet.cars["path"]]
         mates = np.flatnonzero(lanes == lanes[index])
-        position = np.minimum(fleet.vehicles["p"][mates], paths[car.path].line)  # then paths part
+        position = np.minimum(fleet.cars["p"][mates], paths[car.path].line)  # then paths part
         own = position[mates == index]
         passed, passing = (
             mates[(mates < index) & (position < own)],
             mates[(mates > index) & (position > own)],
         )
         if len(passed) or len(passing):
-            fleet.notes["replan_at"][mates] = -math.inf
+            fleet.cars["replan_at"][mates] = -math.inf
             fleet.reorder(index, int(passed[0] if len(passed) else passing[-1] + 1))
-
-    def _place_in_lane(self, path: int, p: float) -> int:
-        """The index before the first vehicle in its lane that is behind it."""
-        lanes, vehicles = self._road.paths["lane"], self._fleet.vehicles
-        behind = (lanes[vehicles["path"]] == lanes[path]) & (vehicles["p"] < p)
-        return int(behind.argmax()) if behind.any() else len(vehicles)

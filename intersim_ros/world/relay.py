@@ -1,119 +1,29 @@
-"""The smart light as relay: tells each vehicle what constrains it, and passes on changes."""
+"""The smart light as relay: puts plans in force, and tells those whom a change concerns."""
 
 import math
 
 import numpy as np
 
-from intersim_ros.model.arrays import Floats, Ints, Record, Records
+from intersim_ros.model.arrays import Floats, Record, Records
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
-    DECEL,
-    END,
     FALLBACK,
     HDV,
     JERK,
-    PRIORITY,
-    STANDSTILL,
     START,
     P,
+    Trajectory,
     U,
     V,
 )
 from intersim_ros.model.rear_end import least_braking_margin, least_margin
-from intersim_ros.model.trajectory import (
-    MAX_PIECES,
-    coasting,
-    piece_end,
-    set_piece,
-    state_at,
-    time_at,
-)
-from intersim_ros.world.fleet import plan_of
-from intersim_ros.world.rules import Packed, Rules, as_leader, unpack
+from intersim_ros.model.trajectory import MAX_PIECES, coasting, set_piece, state_at, time_at
+from intersim_ros.world.ahead import add_rival
+from intersim_ros.world.traffic import Traffic, plan_of
 
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
-
-
-@jitable
-def _bind(
-    rows: Floats, row: int, end: float, standstill: float, decel: float, priority: float
-) -> None:
-    rows[row, END], rows[row, STANDSTILL] = end, standstill
-    rows[row, DECEL], rows[row, PRIORITY] = decel, priority
-
-
-@jitable
-def _add_leader(
-    rows: Floats, count: int, leader: Record, pieces: Floats, offset: float, start: float,
-    end: float, priority: float, rules: Rules,
-) -> int:  # fmt: skip
-    standstill, decel = as_leader(leader, rules)
-    for k in range(len(pieces)):
-        first, last = max(pieces[k, START], start), min(piece_end(pieces, k), end)
-        if first < last:
-            p, v, u = state_at(pieces, first)
-            set_piece(rows, count, first, p - rules.length + offset, v, u, pieces[k, JERK])
-            _bind(rows, count, last, standstill, decel, priority)
-            count += 1
-    return count
-
-
-@jitable
-def _add_rival(
-    rows: Floats, count: int, car: Record, other: Record, pieces: Floats, paths: Records,
-    pairs: Records, rules: Rules, now: float,
-) -> int:  # fmt: skip
-    """A vehicle on a conflicting path: its zone until it is clear, and itself after a merge."""
-    pair, path = pairs[car.path, other.path], paths[other.path]
-    clear = time_at(pieces, pairs[other.path, car.path].zone_end + rules.length)
-    # Past the line the order is settled, and only those who came first are asked about.
-    priority = other.crossing if car.p <= paths[car.path].line else -math.inf
-    if rules.conflict_zones and clear > now and car.p <= pair.zone_start:
-        set_piece(rows, count, max(other.crossing, now), pair.zone_start, 0.0, 0.0, 0.0)
-        _bind(rows, count, clear + rules.limits.step, 0.0, rules.limits.max_decel, priority)
-        count += 1
-    if pair.merge:
-        offset, gone = paths[car.path].box_end - path.box_end, time_at(pieces, path.end)
-        count = _add_leader(
-            rows, count, other, pieces, offset, max(clear, now), gone, priority, rules
-        )
-    return count
-
-
-@jitable
-def _yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
-    if not pairs[car.path, other.path].conflict or other.crossing == math.inf:
-        return False
-    return bool(car.p <= paths[car.path].line or other.crossing < car.crossing)
-
-
-@jit
-def ahead_of(
-    i: int, vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
-    packed: Packed, now: float,
-) -> Floats:  # fmt: skip
-    """PlanRequest.ahead: the nearest vehicle on each path of its lane, and its rivals."""
-    rules = unpack(packed)
-    car, size = vehicles[i], 3 * MAX_PIECES
-    for j in range(len(vehicles)):
-        size += notes[j].pieces + 1 if _yields_to(car, vehicles[j], paths, pairs) else 0
-    rows, count = np.empty((size, AHEAD_COLUMNS)), 0
-    seen = np.zeros(len(paths), np.bool_)
-    for j in range(i - 1, -1, -1):
-        leader = vehicles[j]
-        split = pairs[leader.path, car.path].split + rules.length
-        if leader.p < split and not seen[leader.path]:
-            seen[leader.path] = True
-            pieces = plan_of(plans, notes[j])
-            gone = time_at(pieces, min(split, paths[leader.path].end)) + rules.limits.step
-            count = _add_leader(rows, count, leader, pieces, 0.0, now, gone, -math.inf, rules)
-    for j in range(len(vehicles)):
-        if _yields_to(car, vehicles[j], paths, pairs):
-            pieces = plan_of(plans, notes[j])
-            count = _add_rival(rows, count, car, vehicles[j], pieces, paths, pairs, rules, now)
-    return rows[:count].copy()
 
 
 @jitable
@@ -127,94 +37,87 @@ def _differs(old: Floats, new: Floats, end: float, now: float) -> bool:
 
 
 @jitable
-def _warn_others(
-    i: int, vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
-    rules: Rules, now: float,
-) -> None:  # fmt: skip
-    """Ask again the next vehicle on each path of its lane, and any rival CAV now hindered."""
-    car, pieces = vehicles[i], plan_of(plans, notes[i])
-    seen, rows = np.zeros(len(paths), np.bool_), np.empty((MAX_PIECES + 1, AHEAD_COLUMNS))
-    for j in range(i + 1, len(vehicles)):
-        other = vehicles[j]
-        if car.p - rules.length < pairs[car.path, other.path].split and not seen[other.path]:
-            seen[other.path], notes[j].replan_at = True, -math.inf
+def _warn_followers(cars: Records, pairs: Records, i: int) -> None:
+    """Ask again the next vehicle on each path of its lane."""
+    car, seen = cars[i], np.zeros(len(pairs), np.bool_)
+    for j in range(i + 1, len(cars)):
+        other = cars[j]
+        if car.p - car.length < pairs[car.path, other.path].split and not seen[other.path]:
+            seen[other.path], other.replan_at = True, -math.inf
             if other.path == car.path:
                 break  # those further back see this one instead
-    for j in range(len(vehicles)):
-        other, its_plan = vehicles[j], plan_of(plans, notes[j])
+
+
+@jitable
+def _warn_rivals(traffic: Traffic, car: Record, now: float) -> None:
+    """Ask again any CAV on a conflicting path whose plan is now hindered."""
+    limits, rows = traffic.parameters.cav, np.empty((MAX_PIECES + 1, AHEAD_COLUMNS))
+    for other in traffic.cars:
         if other.kind == HDV or not car.crossing < other.crossing < math.inf:
             continue
-        if pairs[other.path, car.path].conflict:
-            until = time_at(its_plan, paths[other.path].end)
-            for row in range(_add_rival(rows, 0, other, car, pieces, paths, pairs, rules, now)):
-                margin = least_margin(its_plan, rows, row, until, rules.limits.reaction_time)
-                if min(margin, least_braking_margin(its_plan, rows, row, until, rules.limits)) < 0:
-                    notes[j].replan_at = -math.inf
+        if traffic.pairs[other.path, car.path].conflict:
+            its_plan = plan_of(traffic.plans, other)
+            until = time_at(its_plan, traffic.paths[other.path].end)
+            for row in range(add_rival(rows, 0, traffic, other, car, now)):
+                margin = least_margin(its_plan, rows, row, until, limits.reaction_time)
+                if min(margin, least_braking_margin(its_plan, rows, row, until, limits)) < 0:
+                    other.replan_at = -math.inf
 
 
 @jit
-def store(
-    i: int, pieces: Floats, mode: int, tick: int, replan_at: float, vehicles: Records,
-    notes: Records, plans: Floats, paths: Records, pairs: Records, packed: Packed, now: float,
-) -> None:  # fmt: skip
+def store(traffic: Traffic, i: int, trajectory: Trajectory, now: float) -> None:
     """Put a plan or a prediction in force."""
-    rules = unpack(packed)
-    car, note = vehicles[i], notes[i]
-    path = paths[car.path]
-    changed = _differs(plan_of(plans, note), pieces, path.end, now)
-    note.pieces, note.rests_until, note.strayed = len(pieces), -math.inf, False
+    car, pieces, plans = traffic.cars[i], trajectory.pieces, traffic.plans
+    path = traffic.paths[car.path]
+    changed = _differs(plan_of(plans, car), pieces, path.end, now)
+    car.pieces, car.rests_until, car.strayed = len(pieces), -math.inf, False
     for k in range(len(pieces)):
         t, p, v = pieces[k, START], pieces[k, P], pieces[k, V]
-        set_piece(plans[note.slot], k, t, p, v, pieces[k, U], pieces[k, JERK])
+        set_piece(plans[car.slot], k, t, p, v, pieces[k, U], pieces[k, JERK])
         if v < AT_REST and p <= path.line:
-            note.rests_until = t if k + 1 < len(pieces) else math.inf
-    note.replan_at = min(note.replan_at, replan_at)
+            car.rests_until = t if k + 1 < len(pieces) else math.inf
+    car.replan_at, car.plan_tick = min(car.replan_at, trajectory.replan_at), trajectory.tick
     if car.kind != HDV:
-        car.mode = mode
-    car.plan_tick = tick
+        car.mode = trajectory.mode
     if car.p <= path.line:
         # The last piece only extrapolates, so a crossing in it is not known.
-        known = mode != FALLBACK and (car.kind != HDV or pieces[-1, P] > path.line)
+        known = trajectory.mode != FALLBACK and (car.kind != HDV or pieces[-1, P] > path.line)
         car.crossing = time_at(pieces, path.line) if known else math.inf
     if changed:
-        _warn_others(i, vehicles, notes, plans, paths, pairs, rules, now)
+        _warn_followers(traffic.cars, traffic.pairs, i)
+        _warn_rivals(traffic, car, now)
 
 
-@jit
-def warn_of_greens(vehicles: Records, notes: Records, paths: Records, changed: Floats) -> None:
+@jitable
+def no_plan(car: Record, now: float, replan_at: float) -> Trajectory:
+    """Others take it to keep its speed, and the world drives it."""
+    return Trajectory(-1, car.id, FALLBACK, coasting(now, car.p, car.v), replan_at)
+
+
+def warn_of_greens(traffic: Traffic, changed: Floats) -> None:
     """Ask again everyone who could use green that has just been announced."""
-    for i in range(len(vehicles)):
-        car = vehicles[i]
-        path = paths[car.path]
-        if car.p <= path.line and changed[path.movement] < car.crossing:
-            notes[i].replan_at = -math.inf
+    cars, paths = traffic.cars, traffic.paths
+    before_line = cars["p"] <= paths["line"][cars["path"]]
+    gains = changed[paths["movement"][cars["path"]]] < cars["crossing"]
+    cars["replan_at"][before_line & gains] = -math.inf
 
 
-@jit
-def due(
-    vehicles: Records, notes: Records, plans: Floats, paths: Records, pairs: Records,
-    packed: Packed, now: float, found: Ints,
-) -> int:  # fmt: skip
-    """List who is to be asked now. One whose leader is being asked waits a tick for that answer."""
-    count = 0
+@jitable
+def mark_due(traffic: Traffic, now: float) -> None:
+    """Set `asked_at` for those to ask now. One whose leader is asked waits for that answer."""
+    cars, paths = traffic.cars, traffic.paths
     leader_wants, leader_asked = np.zeros(len(paths), np.bool_), np.zeros(len(paths), np.bool_)
-    for i in range(len(vehicles)):
-        car, note = vehicles[i], notes[i]
+    for i in range(len(cars)):
+        car = cars[i]
         lane, asked = paths[car.path].lane, False
-        wants = note.replan_at <= now + 1e-6 and note.asked_at == math.inf
-        if wants and note.strayed and car.kind == HDV and car.v == 0:
+        wants = car.replan_at <= now + 1e-6 and car.asked_at == math.inf
+        if wants and car.strayed and car.kind == HDV and car.v == 0:
             # At rest where the model would drive: take them to have stalled, until they move.
-            note.replan_at, standing = math.inf, coasting(now, car.p, car.v)
-            store(
-                i, standing, car.mode, car.plan_tick, math.inf,
-                vehicles, notes, plans, paths, pairs, packed, now,
-            )  # fmt: skip
-        elif wants and leader_wants[lane] and car.plan_tick >= 0 and not note.waited:
+            car.replan_at, standing = math.inf, coasting(now, car.p, car.v)
+            store(traffic, i, Trajectory(car.plan_tick, car.id, car.mode, standing, math.inf), now)
+        elif wants and leader_wants[lane] and car.plan_tick >= 0 and not car.waited:
             # For one answer only, as a user's planner may ask on every tick.
-            note.waited = leader_asked[lane]
+            car.waited = leader_asked[lane]
         elif wants:
-            note.replan_at, note.asked_at, note.waited, asked = math.inf, now, False, True
-            found[count] = i
-            count += 1
+            car.replan_at, car.asked_at, car.waited, asked = math.inf, now, False, True
         leader_wants[lane], leader_asked[lane] = wants, asked
-    return count

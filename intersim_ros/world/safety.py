@@ -9,12 +9,15 @@ from intersim_ros.model.arrays import Floats, Record
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import (
     LINE_MARGIN,
-    Limits,
+    CavLimits,
     latest_crossing,
     safe_speed,
     turn_speed_cap,
 )
+from intersim_ros.model.messages import CAV
 from intersim_ros.model.trajectory import state_at
+from intersim_ros.world.lights import Window
+from intersim_ros.world.traffic import Parameters
 
 _POSITION_GAIN, _SPEED_GAIN = 1.0, 2.0  # 1/s², 1/s: critically damped
 _GENTLE = 2.0  # m/s², for driving without a plan
@@ -31,26 +34,28 @@ def track(car: Record, pieces: Floats, now: float, step: float) -> float:
 
 
 @jitable
-def can_stop(car: Record, path: Record, limits: Limits) -> bool:
+def can_stop(car: Record, path: Record, limits: CavLimits) -> bool:
     return bool(car.p + car.v**2 / (2 * limits.max_decel) <= path.line - LINE_MARGIN / 4)
 
 
 @jitable
 def follow_and_obey(
-    car: Record, note: Record, path: Record, green: Record, cruise: float, accel: float,
-    now: float, limits: Limits,
-) -> float:  # fmt: skip
+    car: Record, path: Record, green: Window, now: float, parameters: Parameters
+) -> float:
     """The fallback: cruise, and brake gently for leaders, turns and the light."""
+    limits, cruise, accel = parameters.cav, parameters.human_speed, parameters.human_accel
+    if car.kind == CAV:
+        cruise, accel = min(cruise, limits.max_speed), limits.max_accel
     step, distance = limits.step, path.line - car.p
     speed = car.v + step * max(min(cruise - car.v, accel, _GENTLE), -_GENTLE)
-    room = note.stop_by - car.p - 1.0
+    room = car.stop_by - car.p - 1.0
     if distance >= 0:
         if not can_stop(car, path, limits):
             return float(max(speed, car.v))
         arrival = now + 2 * distance / (car.v + min(max(car.v, 2.0), path.turn_speed))
         if not green.start <= now <= arrival <= green.end - 0.5:
             room = min(room, distance - 1.0)
-    spacing = (note.room - car.p - 1.0) / (limits.reaction_time + 0.3)
+    spacing = (car.room - car.p - 1.0) / (limits.reaction_time + 0.3)
     speed = min(
         speed, car.v + step * (spacing - car.v), safe_speed(room, car.v, 0.0, _GENTLE, step)
     )
@@ -58,16 +63,16 @@ def follow_and_obey(
 
 
 @jitable
-def _leader_cap(car: Record, note: Record, limits: Limits) -> float:
+def _leader_cap(car: Record, limits: CavLimits) -> float:
     """Keep constraint (2) at the next step, and stay able to keep it whatever the leader does."""
     step, easing = limits.step, limits.reaction_time * limits.max_decel
-    spacing = (note.room - car.p - car.v * step / 2) / (limits.reaction_time + step / 2)
-    room = note.stop_by - car.p - limits.reaction_time * easing / 2
+    spacing = (car.room - car.p - car.v * step / 2) / (limits.reaction_time + step / 2)
+    room = car.stop_by - car.p - limits.reaction_time * easing / 2
     return float(min(spacing, max(easing, safe_speed(room, car.v, 0.0, limits.max_decel, step))))
 
 
 @jitable
-def _not_early_cap(distance: float, v: float, wait: float, limits: Limits) -> float:
+def _not_early_cap(distance: float, v: float, wait: float, limits: CavLimits) -> float:
     """Full braking after this step must keep it behind the line for `wait` seconds."""
     step, decel = limits.step, limits.max_decel
     if wait <= 1e-6:
@@ -80,14 +85,12 @@ def _not_early_cap(distance: float, v: float, wait: float, limits: Limits) -> fl
 
 
 @jitable
-def _light_cap(
-    car: Record, note: Record, path: Record, green: Record, now: float, limits: Limits
-) -> float:
+def _light_cap(car: Record, path: Record, green: Window, now: float, limits: CavLimits) -> float:
     """Stay able to stop at the line, unless certain to cross it within an announced green."""
     distance = path.line - car.p
     stopping = safe_speed(distance - LINE_MARGIN, car.v, 0.0, limits.max_decel, limits.step)
     if can_stop(car, path, limits):
-        latest = now + latest_crossing(distance, car.v, note.stop_by - car.p, path.turn_speed)
+        latest = now + latest_crossing(distance, car.v, car.stop_by - car.p, path.turn_speed)
         planned = car.crossing if car.crossing < math.inf else latest
         # Pulling away from rest, the present speed says nothing about the crossing time.
         if max(planned, min(latest, now + car.v / limits.max_decel + 1)) > green.end:
@@ -98,12 +101,10 @@ def _light_cap(
 
 
 @jitable
-def safety_cap(
-    car: Record, note: Record, path: Record, green: Record, now: float, limits: Limits
-) -> float:
+def safety_cap(car: Record, path: Record, green: Window, now: float, limits: CavLimits) -> float:
     """The safety filter: the highest speed that leaders, zones, the turn and the light allow."""
     turn = turn_speed_cap(path, car.p, car.v, limits.max_decel, limits.step)
-    cap = min(turn, _leader_cap(car, note, limits))
+    cap = min(turn, _leader_cap(car, limits))
     if car.p <= path.line:
-        cap = min(cap, _light_cap(car, note, path, green, now, limits))
+        cap = min(cap, _light_cap(car, path, green, now, limits))
     return cap

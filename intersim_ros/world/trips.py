@@ -29,11 +29,11 @@ class Trips:
         if car.p > self._line:
             self._note(self.under_way[car.id]._replace(stop_line=float(car.crossing)))
 
-    def finish(self, car: Record, note: Record) -> None:
+    def finish(self, car: Record) -> None:
         self.note_crossing(car)
-        trip, exit_time = self.under_way.pop(car.id), float(note.exit)
+        trip, exit_time = self.under_way.pop(car.id), float(car.exit)
         self._changed.append(
-            trip._replace(exit=exit_time, stops=int(note.stops), energy=float(note.energy))
+            trip._replace(exit=exit_time, stops=int(car.stop_count), energy=float(car.energy))
         )
         self.finished += 1
 

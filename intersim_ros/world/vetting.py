@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from intersim_ros.model.arrays import Floats, Records
-from intersim_ros.model.jit import jit
+from intersim_ros.model.arrays import Floats, Record
+from intersim_ros.model.jit import jitable
+from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.messages import (
-    CONSTRAINED,
     FALLBACK,
     HDV,
     HUMAN,
     JERK,
-    STANDBY,
+    MODES,
     START,
-    UNCONSTRAINED,
     P,
     PlanRequest,
     Trajectory,
@@ -29,12 +28,14 @@ from intersim_ros.model.trajectory import (
     time_at,
     within_limits,
 )
-from intersim_ros.world.rules import Packed, unpack
 
 _TOLERANCE = 0.02  # m, m/s and m/s²
 _LONGEST = 86_400.0  # s
-_FAULTS = (
+FAULTS = (
     None,
+    f"it must have 1 to {MAX_PIECES} pieces of 5 values each",
+    "its mode is not one for this kind of vehicle",
+    "replan_at is not a number",
     "it has a value that is not finite",
     "its pieces are not in order of time, within a day",
     "it is not continuous with the state in the request",
@@ -44,62 +45,65 @@ _FAULTS = (
     "it is too fast for the turn",
     "it crosses the line outside announced green",
 )
+_SIZE, _MODE, _REPLAN_AT, _NOT_FINITE, _ORDER, _START, _JUMP, _LAST, _BOUNDS, _TURN, _LIGHT = range(
+    1, len(FAULTS)
+)
 
 
-def tidied(given: Floats) -> Floats:
-    """A copy of the one type that is compiled for, without a solver's residue in a final stop."""
+def plain(trajectory: Trajectory) -> Trajectory:
+    """A copy in the types that are compiled for. What cannot be is left for `vet` to refuse."""
     try:
-        pieces = np.array(given, float, order="C")
+        pieces = np.array(trajectory.pieces, float, order="C")
     except (TypeError, ValueError):
-        return np.empty((0, 5))
-    if pieces.shape[1:] == (5,) and len(pieces) and 0 < abs(pieces.item(-1, V)) <= _TOLERANCE:
-        pieces[-1, V] = 0.0
-    return pieces
+        pieces = np.empty((0, 5))
+    return Trajectory(
+        int(trajectory.tick),
+        int(trajectory.vehicle),
+        int(trajectory.mode) if trajectory.mode in range(len(MODES)) else -1,
+        pieces if pieces.ndim == 2 else np.empty((0, 5)),
+        float(trajectory.replan_at),
+    )
 
 
-def vet(
-    trajectory: Trajectory, pieces: Floats, request: PlanRequest, paths: Records, rules: Packed
-) -> str | None:
-    """Why the trajectory is refused, or None. `pieces` are its own, tidied."""
-    human = request.kind == HDV
-    if pieces.ndim != 2 or pieces.shape[1] != 5 or not 1 <= len(pieces) <= MAX_PIECES:
-        return f"it must have 1 to {MAX_PIECES} pieces of 5 values each"
-    if trajectory.mode not in (
-        (HUMAN,) if human else (UNCONSTRAINED, CONSTRAINED, STANDBY, FALLBACK)
-    ):
-        return f"mode {trajectory.mode} is not one for this kind of vehicle"
+@jitable
+def vet(trajectory: Trajectory, request: PlanRequest, path: Record, limits: CavLimits) -> int:
+    """Why it is refused, as an index into FAULTS, or 0. A solver's residue in a stop is removed."""
+    pieces, human = trajectory.pieces, request.kind == HDV
+    if pieces.shape[1] != 5 or not 1 <= len(pieces) <= MAX_PIECES:
+        return _SIZE
+    if trajectory.mode < 0 or (trajectory.mode == HUMAN) != human:
+        return _MODE
     if math.isnan(trajectory.replan_at):
-        return "replan_at is not a number"
+        return _REPLAN_AT
+    if 0 < abs(pieces[-1, V]) <= _TOLERANCE:
+        pieces[-1, V] = 0.0
     fault = _shape_fault(pieces, request.time, request.p, request.v)
-    if not fault and not human and trajectory.mode != FALLBACK:
-        fault = _driving_fault(pieces, paths, request.path, request.greens, rules)
-    return _FAULTS[fault]
+    if fault or human or trajectory.mode == FALLBACK:
+        return fault
+    return _driving_fault(pieces, path, request.greens, limits)
 
 
-@jit
+@jitable
 def _shape_fault(pieces: Floats, t: float, p: float, v: float) -> int:
     for value in pieces.flat:
         if not np.isfinite(value):
-            return 1
+            return _NOT_FINITE
     for k in range(1, len(pieces)):
         if not pieces[k - 1, START] < pieces[k, START] <= t + _LONGEST:
-            return 2
+            return _ORDER
     if max(abs(pieces[0, START] - t), abs(pieces[0, P] - p), abs(pieces[0, V] - v)) > _TOLERANCE:
-        return 3
+        return _START
     for k in range(1, len(pieces)):
         p, v, _ = piece_state(pieces, k - 1, pieces[k, START])
         if not (abs(pieces[k, P] - p) <= _TOLERANCE and abs(pieces[k, V] - v) <= _TOLERANCE):
-            return 4
-    return 5 if pieces[-1, U] != 0 or pieces[-1, JERK] != 0 else 0
+            return _JUMP
+    return _LAST if pieces[-1, U] != 0 or pieces[-1, JERK] != 0 else 0
 
 
-@jit
-def _driving_fault(
-    pieces: Floats, paths: Records, index: int, greens: Floats, packed: Packed
-) -> int:
-    path, limits = paths[index], unpack(packed).limits
+@jitable
+def _driving_fault(pieces: Floats, path: Record, greens: Floats, limits: CavLimits) -> int:
     if not within_limits(pieces, limits, _TOLERANCE):
-        return 6
+        return _BOUNDS
     crossing, past_arc = time_at(pieces, path.line), time_at(pieces, path.arc_end)
     already_past = pieces[0, P] > path.line
     # A real vehicle may be found too fast in the turn; its plan need only not speed up.
@@ -107,10 +111,10 @@ def _driving_fault(
     for k in range(len(pieces)):
         start, end = max(pieces[k, START], crossing), min(piece_end(pieces, k), past_arc)
         if start < end and speed_range(pieces, k, start, min(end, start + _LONGEST))[1] > allowed:
-            return 7
+            return _TURN
     if already_past or crossing == math.inf:
         return 0
     for k in range(len(greens)):
         if greens[k, 0] <= crossing <= greens[k, 1]:
             return 0
-    return 8
+    return _LIGHT

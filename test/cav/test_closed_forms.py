@@ -13,14 +13,14 @@ from intersim_ros.cav.constrained import constrained
 from intersim_ros.cav.exit_leg import best_duration
 from intersim_ros.cav.glide import via_cruise
 from intersim_ros.cav.standby import latest_stop_time
-from intersim_ros.cav.task import BUFFER, Way, for_green, make_task
+from intersim_ros.cav.task import BUFFER, PathMarks, for_green, make_task
 from intersim_ros.cav.unconstrained import feasible_durations, least_exit_time, unconstrained
-from intersim_ros.model.limits import Limits, least_time
+from intersim_ros.model.limits import CavLimits, least_time
 from intersim_ros.model.messages import DECEL
 from intersim_ros.model.rear_end import least_margin
 from intersim_ros.model.trajectory import energy, state_at, time_at
 
-PAPER = Limits(20.0, 5.0, 5.0, 1.2, 0.1)
+PAPER = CavLimits(20.0, 5.0, 5.0, 1.2, 0.1)
 STEPS = 60
 
 
@@ -46,9 +46,14 @@ def least_energy(v0, distance, duration, final_speed=None, u_max=None, speeds=No
         )
         rules.append({"type": "ineq", "fun": lambda u: both @ u + room, "jac": lambda u: both})
     found = minimize(
-        lambda u: u @ u / 2, np.zeros(STEPS), jac=lambda u: u, constraints=rules, method="SLSQP",
-        bounds=[(None, u_max)] * STEPS, options={"maxiter": 300, "ftol": 1e-9},
-    )  # fmt: skip
+        lambda u: u @ u / 2,
+        np.zeros(STEPS),
+        jac=lambda u: u,
+        constraints=rules,
+        method="SLSQP",
+        bounds=[(None, u_max)] * STEPS,
+        options={"maxiter": 300, "ftol": 1e-9},
+    )
     assert found.success, found.message
     return found.fun * dt, v0 + to_speed @ found.x
 
@@ -93,7 +98,7 @@ def test_the_cubic_has_the_least_energy(seed):
 def test_the_exit_times_are_those_whose_cubic_obeys_the_bounds(seed):
     rng = np.random.default_rng(seed)
     v0, distance = rng.uniform(1, 20), rng.uniform(5, 80 if seed % 2 else 600)
-    limits = Limits(20.0, rng.uniform(1, 5), rng.uniform(2, 5), 1.2, 0.1)
+    limits = CavLimits(20.0, rng.uniform(1, 5), rng.uniform(2, 5), 1.2, 0.1)
     earliest, hole_start, hole_end, latest = feasible_durations(v0, distance, limits)
     edges = np.array([earliest, hole_start, hole_end, latest])
     for duration in [
@@ -226,7 +231,7 @@ def step_by_step(v0, way, green, leader, step):
 
 
 def test_the_search_for_the_least_exit_time_agrees_with_the_papers_scan():
-    rng, way, outcomes = np.random.default_rng(3), Way(260.0, 260.0, 400.0, math.inf), set()
+    rng, way, outcomes = np.random.default_rng(3), PathMarks(260.0, 260.0, 400.0, math.inf), set()
     for _ in range(30):
         v0, opens, head_start, speed = rng.uniform([8, 0, 60, 9], [16, 35, 120, 20])
         green, start = (opens, opens + 25), State(0.0, 0.0, v0)

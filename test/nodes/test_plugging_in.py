@@ -49,8 +49,10 @@ def test_the_example_signal_controller_runs_the_lights(rig):
     rig.finish(run)
     run.assert_passed()
     changes = run.rows("signals.csv")
-    first = {state: next(float(c["time"]) for c in changes if c["state"] == state)
-             for state in ("green", "amber")}  # fmt: skip
+    first = {
+        state: next(float(c["time"]) for c in changes if c["state"] == state)
+        for state in ("green", "amber")
+    }
     assert first == {"green": 0.5, "amber": 8.5}
     assert "refused" not in run.output
 
@@ -143,9 +145,10 @@ def test_bad_phase_plans_are_refused_with_a_diagnostic(rig):
 
 
 def test_bad_odometry_is_ignored_and_a_silent_vehicle_is_an_obstacle(rig, tmp_path):
-    (tmp_path / "behind.csv").write_text("time,approach,turn,kind,speed\n" + "".join(
-        f"{20 + 4 * k},W,through,{kind},10\n" for k, kind in enumerate(("CAV", "HDV"))
-    ))  # fmt: skip
+    (tmp_path / "behind.csv").write_text(
+        "time,approach,turn,kind,speed\n"
+        + "".join(f"{20 + 4 * k},W,through,{kind},10\n" for k, kind in enumerate(("CAV", "HDV")))
+    )
     routes = []
     rig.node.create_subscription(Path, "car/route", lambda m: routes.append(m), qos.LATCHED)
     publisher = rig.node.create_publisher(Odometry, "car/odometry", 10)  # reliable

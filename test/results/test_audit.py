@@ -55,10 +55,16 @@ CASES = {
     "a human crosses on amber": ({}, [human()], {}, AMBER),
     "just after green, between ticks": ({}, [Car(speed=9.9)], {}, [*RED, (6.05, "EBT", "green")]),
     "just before green, between ticks": (
-        {"red_light_runs": 1}, [Car(speed=9.9)], {}, [*RED, (6.08, "EBT", "green")],
+        {"red_light_runs": 1},
+        [Car(speed=9.9)],
+        {},
+        [*RED, (6.08, "EBT", "green")],
     ),
     "at rest on the line until green": (
-        {}, [Car(controls={5: -5, 20: 2, 24: 0})], {}, [*RED, (20.0, "EBT", "green")],
+        {},
+        [Car(controls={5: -5, 20: 2, 24: 0})],
+        {},
+        [*RED, (20.0, "EBT", "green")],
     ),
     "a CAV speeds": ({"speed": 1}, [Car(speed=20.1)]),
     "a human speeds": ({"speed": 1}, [human(speed=15, controls={0: 1, 1: 0})]),
@@ -80,10 +86,14 @@ CASES = {
     "noise is allowed for behind a real vehicle": ({}, [real(start=19.7), Car()]),
     "but only so much": ({"rear_end": 1}, [real(start=19.3), Car()]),
     "a leader in the lane that will turn": (
-        {"rear_end": 1}, [Car(movement="EBR"), Car(entry=1.8)], FREE_TURNS,
+        {"rear_end": 1},
+        [Car(movement="EBR"), Car(entry=1.8)],
+        FREE_TURNS,
     ),
     "a leader that has turned off": (
-        {}, [Car(movement="EBR", controls={7: -5, 8.6: 0}), Car(entry=2)], FREE_TURNS,
+        {},
+        [Car(movement="EBR", controls={7: -5, 8.6: 0}), Car(entry=2)],
+        FREE_TURNS,
     ),
     "a leader on the same arc": (
         {"rear_end": 1},
@@ -91,15 +101,19 @@ CASES = {
         FREE_TURNS,
     ),
     "a leader that has merged": (
-        {"rear_end": 1}, [Car(movement="NBR"), Car(entry=0.1)], FREE_TURNS,
+        {"rear_end": 1},
+        [Car(movement="NBR"), Car(entry=0.1)],
+        FREE_TURNS,
     ),
     "a merge with room": ({}, [Car(movement="NBR"), Car(entry=0.7)], FREE_TURNS),
     "side by side in two through lanes": ({}, [Car(), Car(lane=1, entry=0.8)], TWO_LANES),
     "close in the second through lane": (
-        {"rear_end": 1}, [Car(lane=1), Car(lane=1, entry=0.8)], TWO_LANES,
+        {"rear_end": 1},
+        [Car(lane=1), Car(lane=1, entry=0.8)],
+        TWO_LANES,
     ),
     "a vehicle never finishes": ({"unfinished": 1}, [Car(controls={1: -5})]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -141,7 +141,7 @@ def _rows(message: Any, names: Sequence[str]) -> Floats:
     return np.array(_columns(message, names), float).T.copy()
 
 
-def _records(message: Any, dtype: np.dtype[Any]) -> Records:
+def _records(message: Any, dtype: "np.dtype[Any]") -> Records:
     names = dtype.names or ()
     columns = _columns(message, names)
     records = np.empty(len(columns[0]), dtype)

@@ -7,10 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
+from intersim_ros.model.interruptions import STOP_SIGNALS, interruptions
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.nodes.common import table
 from intersim_ros.scenario.loading import dump_scenario
@@ -18,7 +18,6 @@ from intersim_ros.scenario.loading import dump_scenario
 RESTART_PERIOD = 2.0  # s at least between two starts of one node
 MOST_ERRORS = 5  # a node that fails by itself this often will not get better
 GRACE = 10.0  # s for a node to exit once the world has
-STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 class Child:
@@ -65,7 +64,7 @@ def run(
     """Returns the world's exit status."""
     first, *rest = table.rows(scenario, ["--claimed", "-"], out, speed=speed, namespace=namespace)
     children: list[Child] = []
-    with tempfile.TemporaryFile() as text, _signals() as received:
+    with tempfile.TemporaryFile() as text, interruptions() as received:
         text.write(dump_scenario(scenario).encode())
         text.seek(0)
         try:
@@ -97,18 +96,6 @@ def _stop(children: list[Child]) -> None:
     deadline = time.monotonic() + GRACE
     for child in children:
         child.reap(deadline)
-
-
-@contextlib.contextmanager
-def _signals() -> Iterator[list[int]]:
-    """Collects Ctrl-C and SIGTERM, so that the world has time to save its results."""
-    received: list[int] = []
-    before = [signal.signal(n, lambda number, _: received.append(number)) for n in STOP_SIGNALS]
-    try:
-        yield received
-    finally:
-        for number, handler in zip(STOP_SIGNALS, before, strict=True):
-            signal.signal(number, handler)
 
 
 def _fate(status: int) -> str:

@@ -1,0 +1,101 @@
+"""PlanRequest.ahead: the motion of all that constrains a vehicle, along its own path."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from intersim_ros.model.arrays import Floats, Record, Records
+from intersim_ros.model.jit import jitable
+from intersim_ros.model.messages import AHEAD_COLUMNS, DECEL, END, JERK, PRIORITY, STANDSTILL, START
+from intersim_ros.model.trajectory import MAX_PIECES, piece_end, set_piece, state_at, time_at
+from intersim_ros.world.traffic import Traffic, plan_of
+
+
+class Binding(NamedTuple):
+    """When and how a row binds."""
+
+    start: float
+    end: float
+    standstill: float
+    decel: float
+    priority: float
+
+
+@jitable
+def _bind(rows: Floats, row: int, end: float, binding: Binding) -> None:
+    rows[row, END], rows[row, STANDSTILL] = end, binding.standstill
+    rows[row, DECEL], rows[row, PRIORITY] = binding.decel, binding.priority
+
+
+@jitable
+def _add_leader(
+    rows: Floats, count: int, pieces: Floats, length: float, offset: float, binding: Binding
+) -> int:
+    for k in range(len(pieces)):
+        first, last = max(pieces[k, START], binding.start), min(piece_end(pieces, k), binding.end)
+        if first < last:
+            p, v, u = state_at(pieces, first)
+            set_piece(rows, count, first, p - length + offset, v, u, pieces[k, JERK])
+            _bind(rows, count, last, binding)
+            count += 1
+    return count
+
+
+@jitable
+def add_rival(
+    rows: Floats, count: int, traffic: Traffic, car: Record, other: Record, now: float
+) -> int:
+    """A vehicle on a conflicting path: its zone until it is clear, and itself after a merge."""
+    paths, pairs, limits = traffic.paths, traffic.pairs, traffic.parameters.cav
+    pair, path, pieces = (
+        pairs[car.path, other.path],
+        paths[other.path],
+        plan_of(traffic.plans, other),
+    )
+    clear = time_at(pieces, pairs[other.path, car.path].zone_end + other.length)
+    # Past the line the order is settled, and only those who came first are asked about.
+    priority = other.crossing if car.p <= paths[car.path].line else -math.inf
+    if traffic.parameters.conflict_zones and clear > now and car.p <= pair.zone_start:
+        zone = Binding(
+            max(other.crossing, now), clear + limits.step, 0.0, limits.max_decel, priority
+        )
+        set_piece(rows, count, zone.start, pair.zone_start, 0.0, 0.0, 0.0)
+        _bind(rows, count, zone.end, zone)
+        count += 1
+    if pair.merge:
+        offset, gone = paths[car.path].box_end - path.box_end, time_at(pieces, path.end)
+        merged = Binding(max(clear, now), gone, other.standstill, other.hardest, priority)
+        count = _add_leader(rows, count, pieces, other.length, offset, merged)
+    return count
+
+
+@jitable
+def _yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
+    if not pairs[car.path, other.path].conflict or other.crossing == math.inf:
+        return False
+    return bool(car.p <= paths[car.path].line or other.crossing < car.crossing)
+
+
+@jitable
+def ahead_of(traffic: Traffic, i: int, now: float) -> Floats:
+    """The nearest vehicle on each path of its lane, and its rivals."""
+    cars, paths, pairs = traffic.cars, traffic.paths, traffic.pairs
+    car, size = cars[i], 3 * MAX_PIECES
+    for other in cars:
+        size += other.pieces + 1 if _yields_to(car, other, paths, pairs) else 0
+    rows, count = np.empty((size, AHEAD_COLUMNS)), 0
+    seen = np.zeros(len(paths), np.bool_)
+    for j in range(i - 1, -1, -1):
+        leader = cars[j]
+        split = pairs[leader.path, car.path].split + leader.length
+        if leader.p < split and not seen[leader.path]:
+            seen[leader.path] = True
+            pieces = plan_of(traffic.plans, leader)
+            gone = time_at(pieces, min(split, paths[leader.path].end)) + traffic.parameters.cav.step
+            in_lane = Binding(now, gone, leader.standstill, leader.hardest, -math.inf)
+            count = _add_leader(rows, count, pieces, leader.length, 0.0, in_lane)
+    for other in cars:
+        if _yields_to(car, other, paths, pairs):
+            count = add_rival(rows, count, traffic, car, other, now)
+    return rows[:count].copy()

@@ -1,0 +1,94 @@
+"""The world's state, as compiled code takes it."""
+
+from typing import NamedTuple
+
+from intersim_ros.model.arrays import Floats, Record, Records, record_type
+from intersim_ros.model.jit import jitable
+from intersim_ros.model.limits import CavLimits, cav_limits
+from intersim_ros.model.messages import VEHICLE
+from intersim_ros.model.scenario import Scenario
+
+# A vehicle as the agents see it, and then what only the world knows.
+CAR = record_type(
+    VEHICLE,
+    length=float,
+    standstill=float,  # the gap that a CAV keeps behind it at rest
+    hardest=float,  # m/s², the braking that those behind must allow for
+    slot=int,  # of its plan or prediction in Traffic.plans
+    pieces=int,
+    planned=bool,  # it has had a plan
+    replan_at=float,  # -inf to ask at once
+    asked_at=float,  # when the oldest request that is still unanswered went out, or inf
+    strayed=bool,  # from its plan or prediction
+    waited=bool,  # its request has let its leader's go first
+    rests_until=float,  # the end of a predicted standstill before the line
+    priority=float,  # lower goes first in conflict zones; inf until it claims them
+    room=float,  # the furthest that p + φ·v may be after the next step
+    stop_by=float,  # where it must be able to stop, should those ahead brake their hardest
+    command=float,  # a human's latest acceleration, and the time that it was meant for
+    command_time=float,
+    brake_from=float,  # a scripted incident: position, deceleration, and time still to go
+    brake_decel=float,
+    brake_for=float,
+    x=float,  # a real vehicle's measured pose
+    y=float,
+    heading=float,
+    energy=float,
+    stop_count=int,
+    moving=bool,
+    exit=float,
+)
+
+
+class Parameters(NamedTuple):
+    """The scenario's numbers that the world drives and watches by."""
+
+    cav: CavLimits
+    human_speed: float
+    human_accel: float
+    human_decel: float
+    variation: float
+    deviation: float
+    conflict_zones: bool
+    amber: float  # s
+    usable_amber: float  # s of it that count as green for a CAV
+
+
+class Traffic(NamedTuple):
+    cars: Records  # CAR; within a lane, front first
+    plans: Floats  # by slot, piece and column
+    paths: Records
+    pairs: Records
+    lights: Records  # LIGHT, by movement
+    greens: Floats  # by movement, rows of start and end; those not in use start at inf
+    entrants: Records  # ENTRANT, by lane
+    counts: Records  # one COUNTS
+    samples: Floats  # the log's rows; `counts` says how many are in use
+    plan_events: Floats
+    parameters: Parameters
+
+
+def parameters_of(scenario: Scenario) -> Parameters:
+    hdv, amber = scenario.hdv, scenario.signal.amber
+    return Parameters(
+        cav=cav_limits(scenario),
+        human_speed=hdv.desired_speed,
+        human_accel=hdv.max_accel,
+        human_decel=hdv.max_decel,
+        variation=hdv.variation,
+        deviation=hdv.deviation,
+        conflict_zones=scenario.road.conflict_zones,
+        amber=amber,
+        usable_amber=amber if scenario.cav.cross_on_amber else 0.0,
+    )
+
+
+@jitable
+def plan_of(plans: Floats, car: Record) -> Floats:
+    pieces: Floats = plans[car.slot, : car.pieces]
+    return pieces
+
+
+@jitable
+def time_of(tick: int, step: float) -> float:
+    return round(tick * step * 1e6) / 1e6
