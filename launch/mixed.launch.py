@@ -1,31 +1,43 @@
 """Mixed traffic. Any setting of the scenario is an argument too, as in demand.rate:=900."""
 
 import os
+import re
 import shutil
 import time
 from pathlib import Path
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    EmitEvent,
+    GroupAction,
+    LogInfo,
+    OpaqueFunction,
+    Shutdown,
+)
+from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
 from intersim_ros.model.errors import InputError, suggest
-from intersim_ros.nodes.common import table
-from intersim_ros.scenario.loading import config_folder, load_scenario, parse_overrides
+from intersim_ros.nodes.common import inclusion, table
+from intersim_ros.nodes.common.overrides import meant_as_setting, read_overrides
+from intersim_ros.scenario.loading import PRESETS, config_folder
 
 ARGUMENTS = {  # the default, and the meaning
-    "scenario": ("default", "a YAML file, or a preset: default, paper, sumo_match"),
+    "scenario": ("default", f"a YAML file, or a preset: {', '.join(PRESETS)}"),
     "penetration": ("", "the share of CAVs, 0 to 1 or 70%; else the scenario's"),
     "seed": ("", "of the arrivals; else the scenario's"),
     "signal": ("", "fixed, pressure, predictive or external; else the scenario's"),
+    "params_file": ("", "ROS parameters for the world, which change the scenario"),
     "speed": ("1", "times real time; 0 for lockstep, as fast as it can"),
     "out": ("", "the result folder; else a new one under results/"),
     "force": ("false", "true replaces the results in `out`"),
     "rviz": ("true", "open RViz, if it is installed and there is a display"),
     "namespace": (table.NAMESPACE, "of every node and topic"),
     "nodes": (",".join(table.EXECUTABLES), "those that this machine runs"),
+    "shutdown_at_end": ("true", "false lets the rest of the launch outlive the run"),
 }
-SETTINGS = ("penetration", "seed", "signal", "step", "incidents")  # and every name with a dot
+SETTINGS = ("penetration", "seed", "signal", "step", "incidents")  # the others have a dot
 TIME_TO_SAVE = "120"  # s after Ctrl-C, before a node is killed
 
 
@@ -34,66 +46,95 @@ def generate_launch_description():
         DeclareLaunchArgument(name, default_value=default, description=meaning)
         for name, (default, meaning) in ARGUMENTS.items()
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
+    # A group, so that our defaults do not become those of a parent's arguments.
+    return LaunchDescription([GroupAction([*arguments, OpaqueFunction(function=start)])])
 
 
 def start(context):
-    given = context.launch_configurations
+    given = dict(context.launch_configurations)
+    given |= {name: given[name] or default for name, (default, _) in ARGUMENTS.items()}
+    namespace = inclusion.namespace_under(given.get("ros_namespace", ""), given["namespace"])
+    files = [os.path.expanduser(given["params_file"])] if given["params_file"] else []
+    parameters = inclusion.parameter_arguments([*given.get("global_params", []), *files])
     words, show = settings(given), flag(given, "rviz")
-    scenario = load_scenario(given["scenario"], parse_overrides(words))
-    name = f"{Path(given['scenario']).stem}-{time.strftime('%Y%m%d-%H%M%S')}"
     rows = table.rows(
-        scenario,
+        read_overrides(parameters, f"{namespace}/world").under(given["scenario"], words),
         [given["scenario"], *words],
-        Path(given["out"] or Path("results", name)).expanduser(),
+        folder(given, namespace),
         speed=number(given, "speed"),
-        namespace=given["namespace"],
+        namespace=namespace,
         force=flag(given, "force"),
         watched=show,
         only=given["nodes"].replace(",", " ").split(),
     )
     if not rows:
         raise InputError(f"nodes is {given['nodes']!r}, and this run needs none of those")
+    actions = [*ignored(given), *nodes(rows, namespace, files, flag(given, "shutdown_at_end"))]
+    return [*actions, rviz(namespace, given.get("ros_remaps", []))] if show else actions
+
+
+def nodes(rows, namespace, parameter_files, shutdown):
     with_world = any(row.name == "world" for row in rows)
-    actions = [*misspellings(given), *(node(row, with_world) for row in rows)]
-    return [*actions, rviz(given["namespace"])] if show else actions
 
-
-def node(row, with_world):
     def on_exit(event, context):
-        if context.is_shutdown:
+        # Where the world runs elsewhere, a node exits with status 0 when the run has ended.
+        ended = event.action is started[0] if with_world else not event.returncode
+        if context.is_shutdown or not ended:
             return None
-        if row.name == "world" and event.returncode:
+        if not shutdown:
+            return EmitEvent(event=ShutdownProcess(process_matcher=lambda each: each in started))
+        if event.returncode:
             raise RuntimeError("the run did not finish; the world's last lines say why")
-        ended = row.name == "world" or not (with_world or event.returncode)
-        return Shutdown(reason="the run has ended") if ended else None
+        return Shutdown(reason="the run has ended")
 
-    return Node(
-        package="intersim_ros",
-        executable=row.executable,
-        exec_name=row.name,
-        arguments=row.arguments,
-        additional_env={"PYTHONUNBUFFERED": "1", **table.environment()},
-        output="screen",
-        respawn=row.restart,
-        respawn_delay=2.0,
-        sigterm_timeout=TIME_TO_SAVE,
-        on_exit=on_exit,
-    )
+    started = [
+        Node(
+            package="intersim_ros",
+            executable=row.executable,
+            exec_name=row.name,
+            namespace=namespace,
+            arguments=row.arguments,
+            parameters=parameter_files if row.name == "world" else [],
+            additional_env={"PYTHONUNBUFFERED": "1", **table.environment()},
+            output="screen",
+            respawn=row.restart,
+            respawn_delay=2.0,
+            sigterm_timeout=TIME_TO_SAVE,
+            on_exit=on_exit,
+        )
+        for row in rows
+    ]
+    return started
 
 
-def rviz(namespace):
+def rviz(namespace, remappings):
     if not (program := shutil.which("rviz2")):
         return LogInfo(msg="Going on without RViz: rviz2 is not installed.")
     if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         return LogInfo(msg="Going on without RViz: there is no display.")
-    markers = f"{table.checked_namespace(namespace)}/markers"
+    layout = config_folder() / "intersim.rviz"
+    clock = inclusion.remapped(table.clock_topic(namespace), f"{namespace}/world", remappings)
+    rules = ["-r", f"/clock:={clock}"]
+    for topic in sorted(set(re.findall(rf"{table.NAMESPACE}/([\w/]+)", layout.read_text()))):
+        published = inclusion.remapped(topic, f"{namespace}/visualiser", remappings)
+        rules += "-r", f"{table.NAMESPACE}/{topic}:={published}"
     return Node(
         executable=program,
-        arguments=["-d", str(config_folder() / "intersim.rviz")],
-        remappings=[(f"{table.NAMESPACE}/markers", markers)],
+        namespace=namespace,
+        arguments=["-d", str(layout)],
+        ros_arguments=rules,  # these come before a parent's rules, and the first match holds
+        parameters=[{"use_sim_time": True}],
         additional_env=table.environment(),
     )
+
+
+def folder(given, namespace):
+    if given["out"]:
+        return Path(given["out"]).expanduser()
+    # A parent may start several runs in one second, each in its own namespace.
+    suffix = "" if namespace == table.NAMESPACE else namespace.replace("/", "-")
+    name = f"{Path(given['scenario']).stem}-{time.strftime('%Y%m%d-%H%M%S')}{suffix}"
+    return Path("results", name)
 
 
 def settings(given):
@@ -101,15 +142,18 @@ def settings(given):
     return [
         f"{'signal.policy' if name == 'signal' else name}={value}"
         for name, value in given.items()
-        if value and (name in SETTINGS or "." in name)
+        if value and (name in SETTINGS or ("." in name and meant_as_setting(name)))
     ]
 
 
-def misspellings(given):
-    """Only warnings, as a launch file that includes this one may have arguments of its own."""
+def ignored(given):
+    """Only notes, as a launch file that includes this one may have arguments of its own."""
     known = [*ARGUMENTS, *SETTINGS]
-    hints = {name: suggest(name, known) for name in given if name not in known and "." not in name}
-    return [LogInfo(msg=f"Ignoring {name}{hint}") for name, hint in hints.items() if hint]
+    for name in given:
+        if "." in name and not meant_as_setting(name):
+            yield LogInfo(msg=f"Ignoring {name}, which is not a setting of the scenario.")
+        elif "." not in name and name not in (*known, "ros_namespace") and suggest(name, known):
+            yield LogInfo(msg=f"Ignoring {name}{suggest(name, known)}")
 
 
 def flag(given, name):

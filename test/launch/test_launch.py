@@ -49,12 +49,24 @@ def test_the_launch_ends_by_itself_with_its_results(tmp_path, monkeypatch, file,
         ("rviz:=maybe", "true or false"),
         ("nodes:=world,hvd", "did you mean hdv"),
         ("demand.rat:=900", "did you mean demand.rate"),
+        ("params_file:=nowhere.yaml", "nowhere.yaml"),
     ],
 )
 def test_a_bad_argument_is_refused_with_the_cause(tmp_path, argument, cause):
     status, output = launch(tmp_path, "mixed", argument)
     assert status != 0 and cause in output, output
     assert "Traceback" not in output and "process started" not in output
+
+
+def test_a_parameter_file_changes_the_scenario_and_so_the_nodes(tmp_path):
+    text = "/**:\n  ros__parameters:\n    seed: 3\n    penetration: 0.2\n    output.bag: true"
+    (tmp_path / "params.yaml").write_text(text)
+    pytest.importorskip("rosbags")
+    arguments = "params_file:=params.yaml", "seed:=4", "out:=out", "rviz:=false"
+    status, output = launch(tmp_path, "mixed", *arguments)
+    assert status == 0 and list(tmp_path.glob("out/**/*.mcap")), output
+    used = yaml.safe_load((tmp_path / "out/scenario.yaml").read_text())
+    assert (used["penetration"], used["seed"]) == (0.2, 4)
 
 
 def test_the_launch_fails_rather_than_overwrite_results(tmp_path):
