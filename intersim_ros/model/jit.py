@@ -77,7 +77,7 @@ def _announce_compiling() -> None:
         said = False
 
         def on_start(self, compiling: Any) -> None:
-            ours = compiling.data["dispatcher"].py_func.__module__.startswith(_PACKAGE.name)
+            ours = str(compiling.data["dispatcher"].py_func.__module__).startswith(_PACKAGE.name)
             if ours and not self.said:
                 self.said = True
                 often = "once" if _cache_root() else "every time, as no cache folder is writable"

@@ -20,7 +20,7 @@ MOST_FIGURES = 24
 # Okabe and Ito's colours, which the colour-blind can tell apart; the markers differ too.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^DvPX<"
-_STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "", "text.parse_math": False, "font.size": 9}
+_STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9}
 
 
 def page(study: Study, runs: list[Run]) -> str:
@@ -91,20 +91,25 @@ def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
                 drawn.lines[0].set_linestyle("none")
             if len(labels) <= 8 or not numeric:
                 tilt: Any = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 24 else {}
-                axes.set_xticks(xs, [label[:40] for label in labels], **tilt)
+                axes.set_xticks(xs, [_plain(label[:40]) for label in labels], **tilt)
             axes.set(title=heading, xlabel=across)
             axes.update_datalim([(xs[0], 0)])  # from zero, so that small changes look small
             axes.autoscale()
             axes.grid(axis="y", alpha=0.3)
             axes.spines[["top", "right"]].set_visible(False)
         if len(lines) > 1:
-            names = [f" {name[:60]}" for name in lines]  # a leading _ would hide it
+            names = [_plain(f" {name[:60]}") for name in lines]  # a leading _ would hide it
             spot: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.96), "frameon": False}
-            figure.legend(handles, names, ncols=min(len(lines), 4), **spot)
+            figure.legend(handles, names, ncol=min(len(lines), 4), **spot)
         text = io.StringIO()
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
         figure.savefig(text, format="svg", bbox_inches="tight", metadata=blank)
     return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def _plain(text: str) -> str:
+    """Matplotlib would read a formula between two dollar signs."""
+    return text.replace("$", r"\$")
 
 
 def _line(axes: Any, xs: list[float], line: list[Means], measure: str, k: int) -> Any:

@@ -215,7 +215,7 @@ def test_a_sweep_with_no_finished_run_still_has_a_page(study):
 def test_the_interval_is_students():
     values = [3.0, 4.5, 9.0, 5.5]
     mean, half = estimate(values)
-    expected = stats.ttest_1samp(values, 0).confidence_interval(0.95)
+    expected = stats.t.interval(0.95, 3, loc=5.5, scale=stats.sem(values))
     assert (mean - half, mean + half) == pytest.approx(tuple(expected))
 
 
