@@ -1,4 +1,4 @@
-"""Speed over real DDS. `python benchmarks/dds.py` prints the figures; speed.py runs it too."""
+"""Speed over real DDS. `python benchmarks/dds.py [PART ...]` prints the figures."""
 
 import contextlib
 import json
@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
+from visualization_msgs.msg import MarkerArray
 
 from intersim_ros import msg
 from intersim_ros.nodes.common import qos
@@ -63,14 +64,17 @@ class Watcher(Loop):
 
 
 @contextlib.contextmanager
-def running(*arguments: str) -> Iterator[tuple["subprocess.Popen[bytes]", Watcher, Path]]:
+def running(
+    *arguments: str, **variables: str
+) -> Iterator[tuple["subprocess.Popen[bytes]", Watcher, Path]]:
     """`intersim run` on this machine alone, in a domain that the tests do not use."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = os.environ["INTERSIM_DISCOVERY"] = "LOCALHOST"
     os.environ["ROS_DOMAIN_ID"] = str(215 + os.getpid() % 15)
     os.environ.pop("ROS_STATIC_PEERS", None)
     with tempfile.TemporaryDirectory() as out, contextlib.closing(Watcher()) as watcher:
         command = [sys.executable, "-m", "intersim_ros", "run", *arguments, "--out", out]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=out) as process:
+        env = os.environ | variables
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=out, env=env) as process:
             try:
                 yield process, watcher, Path(out)
             finally:
@@ -129,7 +133,36 @@ def real_time(cavs: int = 100, seconds: float = 60.0) -> Figures:
     }
 
 
+def without_numba() -> Figures:
+    """The default launch's nodes and scenario, in real time, with markers drawn as for RViz."""
+    with tempfile.TemporaryDirectory() as hiding:
+        Path(hiding, "numba.py").write_text("raise ImportError('hidden by the benchmark')")
+        path = os.pathsep.join(filter(None, (hiding, os.environ.get("PYTHONPATH"))))
+        with running("default", "--speed", "1", PYTHONPATH=path) as (process, watcher, _):
+            watcher.subscribe(MarkerArray, "markers", len, qos.LATEST_IN, raw=True)
+            cpu: dict[float, float] = {}  # s used by all the nodes, at each simulated time
+            for _ in watcher.watch(process):
+                if watcher.reports and (now := watcher.reports[-1]["time"]) not in cpu:
+                    with contextlib.suppress(psutil.NoSuchProcess):
+                        nodes = psutil.Process(process.pid).children()
+                        cpu[now] = sum(sum(each.cpu_times()[:2]) for each in nodes)
+            if process.returncode:
+                raise RuntimeError(f"the run exited with status {process.returncode}")
+    first, last = watcher.reports[0], watcher.reports[-1]
+    wall = last["wall"] - first["wall"]
+    return {
+        "times_real_time": (last["time"] - first["time"]) / wall,
+        "ticks": int(last["ticks"]),
+        "late_ticks_percent": 100 * last["late_ticks"] / last["ticks"],
+        "answer_ms_p99": last["answer_ms_p99"],
+        "cores_used": (max(cpu.values()) - min(cpu.values())) / wall,
+    }
+
+
 if __name__ == "__main__":
-    for benchmark in (lockstep, real_time):
-        for name, value in benchmark().items():
-            print(f"{benchmark.__name__:<10} {name:<30} {round(value, 2)}", flush=True)
+    parts = {each.__name__: each for each in (lockstep, real_time, without_numba)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"no part {', '.join(unknown)}; there are {', '.join(parts)}")
+    for part in sys.argv[1:] or parts:
+        for name, value in parts[part]().items():
+            print(f"{part:<14} {name:<30} {round(value, 2)}", flush=True)
