@@ -11,6 +11,8 @@ if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
 os.environ.pop("ROS_STATIC_PEERS", None)
+# Humble always checks the types of a message's fields, and later distributions only if asked.
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
 # A shell's background job ignores Ctrl-C, and would pass that on to the processes under test.
 signal.signal(signal.SIGINT, signal.default_int_handler)
