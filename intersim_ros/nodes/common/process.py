@@ -42,9 +42,20 @@ def lean_node(name: str, namespace: str, **options: Any) -> Node:
 def _node(name: str, namespace: str, *parameters: Any, **options: Any) -> Node:
     # Time comes in `state`. A parent's use_sim_time would have every node subscribe to /clock.
     overrides = [Parameter("use_sim_time", value=False), *parameters]
-    return Node(
-        name, namespace=namespace, enable_rosout=False, parameter_overrides=overrides, **options
-    )
+    try:
+        return Node(
+            name, namespace=namespace, enable_rosout=False, parameter_overrides=overrides, **options
+        )
+    except RuntimeError as error:
+        raise InputError(
+            f"{get_rmw_implementation_identifier()} cannot start {name}: {_cause(error)}. Check "
+            "its settings against its own lines above, or try another ROS_DOMAIN_ID"
+        ) from None
+
+
+def _cause(error: RuntimeError) -> str:
+    """Without the places in ROS's source."""
+    return re.sub(r", at \S+:\d+", "", str(error).strip())
 
 
 class Process(Loop):
@@ -199,8 +210,7 @@ def _start_ros(parser: argparse.ArgumentParser) -> argparse.Namespace:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         read_overrides(sys.argv, "")  # it names a fault of a parameter file better
-        cause = re.sub(r", at \S+:\d+", "", str(error).strip())  # places in ROS's source
-        raise InputError(f"ROS cannot start ({type(error).__name__}): {cause}") from None
+        raise InputError(f"ROS cannot start ({type(error).__name__}): {_cause(error)}") from None
     return arguments
 
 
