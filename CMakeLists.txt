@@ -5,9 +5,24 @@ project(intersim_ros)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+set(uses builtin_interfaces geometry_msgs std_msgs)
+foreach(package ${uses})
+  find_package(${package} REQUIRED)
+  # The ROS wheels name the Python headers of the machine that built them. Ours are found anyway.
+  set(bindings ${package}::${package}__rosidl_generator_py)
+  if(TARGET ${bindings})
+    get_target_property(folders ${bindings} INTERFACE_INCLUDE_DIRECTORIES)
+    foreach(folder ${folders})
+      if(NOT EXISTS "${folder}")
+        list(REMOVE_ITEM folders "${folder}")
+      endif()
+    endforeach()
+    set_property(TARGET ${bindings} PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${folders})
+  endif()
+endforeach()
 
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
-rosidl_generate_interfaces(${PROJECT_NAME} ${messages})
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${uses})
 
 # CMake refuses to export NumPy's include folder when it is in the checkout, as .venv is.
 set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES
@@ -43,7 +58,7 @@ foreach(source ${sources})
 endforeach()
 
 install_executable(intersim ${PROJECT_NAME}.cli bin)
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -106,5 +106,5 @@ setup(
     setup_requires=[*ROS_WHEELS, "catkin_pkg", "cmake<4", "ninja", "numpy"] if WITH_ROS else [],
     ext_modules=[Extension("intersim_ros.msg", sources=[])] if WITH_ROS else [],
     cmdclass={"build_ext": BuildMessages} if WITH_ROS else {},
-    data_files=data_files(Path(), "config/**/*", under="share/intersim_ros"),
+    data_files=data_files(Path(), "config/**/*", "examples/*", under="share/intersim_ros"),
 )

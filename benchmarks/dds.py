@@ -107,9 +107,14 @@ def real_time(cavs: int = 100, seconds: float = 60.0) -> Figures:
     A long approach holds that many. The default spans a new phase plan, which all of them answer.
     """
     settings = (
-        "penetration=1", "demand.rate=10000", f"demand.vehicles={round(1.3 * cavs)}",
-        "road.approach_length=1200", "output.report=false", "--speed", "1",
-    )  # fmt: skip
+        "penetration=1",
+        "demand.rate=10000",
+        f"demand.vehicles={round(1.3 * cavs)}",
+        "road.approach_length=1200",
+        "output.report=false",
+        "--speed",
+        "1",
+    )
     busy: list[dict[str, float]] = []
     with running(*settings) as (process, watcher, _):
         for _ in watcher.watch(process):

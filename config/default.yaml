@@ -74,7 +74,8 @@ incidents: []
 
 external:
   planner: 0                  # share of CAVs whose plan requests go to your own planner
-  vehicles: []                # real vehicles: {name, approach, turn, offset, rotation, front}
+  vehicles: []                # real vehicles: {name, approach, turn, ...}; see docs/integration.md
+  lockstep: false             # wait for their odometry on every tick; for simulated stacks
 
 output:
   trajectories: true

@@ -70,6 +70,7 @@ def _sim(arguments: Arguments) -> int:
     from intersim_ros.simulation import simulate
 
     out = _claimed(arguments)
+    _mention_numba()
     with progress_bar() as progress:
         summary = simulate(scenario, out, speed=arguments.speed, progress=progress)
     print(describe(summary))
@@ -105,6 +106,7 @@ def _sweep(arguments: Arguments) -> int:
     from intersim_ros.studies.sweep import sweep
 
     study = load_study(arguments.source, parse_overrides(arguments.settings))
+    _mention_numba()
     options = {name: getattr(arguments, name) for name in ("force", "workers", "scheduler")}
     return 0 if sweep(study, _folder(arguments), **options) else FAILED
 
@@ -128,6 +130,7 @@ def _counts(arguments: Arguments) -> int:
         study, files, assumptions = compare(reading, overrides)
         reading.notes += assumptions
         print(reading.describe(), end="\n\n", flush=True)
+        _mention_numba()
         return 0 if sweep(study, _folder(arguments), force=arguments.force, files=files) else FAILED
     if arguments.scenario:
         from intersim_ros.counts.fitting import fit_scenario
@@ -145,6 +148,13 @@ def _scenario(arguments: Arguments) -> "Scenario":
     from intersim_ros.scenario.loading import load_scenario, parse_overrides
 
     return load_scenario(arguments.source, parse_overrides(arguments.settings))
+
+
+def _mention_numba() -> None:
+    from intersim_ros.model.jit import missing_numba
+
+    if advice := missing_numba():
+        print(f"intersim: {advice}", file=sys.stderr)
 
 
 def _require_ros() -> None:

@@ -52,5 +52,6 @@ def fast_forward(
         leaving = advance(traffic, now)
         tick += 1
         due = time_of(tick, limits.step) >= span.until or traffic.counts[0].samples >= FULL
-        if leaving or due or any_may_enter(traffic.entrants, cars, traffic.paths, limits):
+        entering = any_may_enter(traffic.entrants, cars, traffic.obstacles, traffic.paths, limits)
+        if leaving or entering or due:
             return tick, leaving, fault

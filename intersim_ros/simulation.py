@@ -31,8 +31,6 @@ class Simulation:
         self, scenario: Scenario, policy: Policy | None = None, planner: PlanFunction | None = None
     ) -> None:
         """A planner given here answers for the share `external.planner`; for all if that is 0."""
-        if scenario.external.vehicles:
-            raise InputError("external.vehicles needs topics to talk on; use `intersim run`")
         if scenario.external.planner and not planner:
             raise InputError("external.planner needs `intersim run` and your own planner node")
         self.road = Road(scenario)
@@ -61,7 +59,7 @@ class Simulation:
     def run_to_event(self, most: float) -> None:
         """The same ticks as `tick` gives: one, and more for up to `most` s while little happens."""
         world, planner = self.world, self._own_planner
-        if self._planner:
+        if self._planner or world.real_vehicles:
             self.tick()
             return
         phase_plan = self.policy(world.state) if world.signal_due else None

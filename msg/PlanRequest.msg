@@ -26,3 +26,8 @@ float64[] ahead_end         # s, when the piece stops applying
 float64[] ahead_standstill  # m, the gap to keep to it at rest
 float64[] ahead_decel       # m/s^2, the hardest that it can brake
 float64[] ahead_priority    # s: it binds only if this vehicle crosses the line later; -inf if always
+
+# The limits to plan within, as a real vehicle may have its own. 0 for those of the scenario's CAVs.
+float64 max_speed           # m/s
+float64 max_accel           # m/s^2
+float64 max_decel

@@ -27,6 +27,11 @@ float64[] entry             # s, when it entered
 float64[] crossing          # s, when it crossed the line or is expected to; inf if not known
 bool[] stops                # it is in standby, or a human at rest or predicted to stop before the line
 int64[] plan_tick           # the tick of the plan or prediction in force, or -1
+float64[] x                 # m, of the front bumper in the frame of Road; a real vehicle's is measured
+float64[] y
+float64[] heading           # rad anticlockwise from east, of the body
+float64[] length            # m
+float64[] width
 
 # Lights, one for each movement of Road.
 int64[] colour

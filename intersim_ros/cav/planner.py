@@ -23,7 +23,7 @@ from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
 from intersim_ros.model.arrays import Floats, Records
 from intersim_ros.model.jit import jit, jitable
-from intersim_ros.model.limits import CavLimits, cav_limits
+from intersim_ros.model.limits import CavLimits, cav_limits, limits_for
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
     CAV,
@@ -73,7 +73,8 @@ def plan(
     marks = PathMarks(
         float(path.line), float(path.arc_end), float(path.end), float(path.turn_speed)
     )
-    task = make_task(marks, settings.limits, settings.search_step, request.ahead, now)
+    limits = limits_for(request, settings.limits)
+    task = make_task(marks, limits, settings.search_step, request.ahead, now)
     if energy_weight is None:
         mode, pieces, replan_at = _paper_plan(task, now, request.greens)
     else:

@@ -6,7 +6,7 @@ Python for any other caller; that spares a wrapper and a cache entry for each, a
 
 import functools
 import hashlib
-import importlib
+import importlib.util
 import logging
 import os
 import sys
@@ -41,9 +41,19 @@ def _fingerprint(folder: Path) -> str:
     digest = hashlib.sha256()
     for package in (_PACKAGE / "model", _PACKAGE / "road", folder):
         for source in map(Path.read_bytes, sorted(package.rglob("*.py"))):
-            if b"jit" in source or b"record_type(" in source:
+            if b"@jit" in source or b"record_type(" in source:
                 digest.update(source)
     return digest.hexdigest()[:16]
+
+
+def missing_numba() -> str | None:
+    """What to tell the user if it is not installed. Newer NumPy would break apt's packages."""
+    if importlib.util.find_spec("numba"):
+        return None
+    return (
+        "Numba is not installed, so a fast run takes over 100 times as long. Install python3-numba "
+        'if apt has it, or else: pip install --user --break-system-packages numba "numpy<2"'
+    )
 
 
 def jitable(function: F) -> F:
@@ -60,8 +70,8 @@ def jit(function: F) -> F:
     _announce_compiling()
     users_folder = numba.config.CACHE_DIR
     if root:
-        folder = Path(function.__code__.co_filename).parent
-        numba.config.CACHE_DIR = str(root / _fingerprint(folder))
+        room = function.__module__.split(".")[1:-1][:1]  # none for a module at the top
+        numba.config.CACHE_DIR = str(root / _fingerprint(_PACKAGE.joinpath(*room)))
     try:
         return cast(F, numba.njit(cache=root is not None, **_OPTIONS)(function))
     finally:

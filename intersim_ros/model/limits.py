@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from intersim_ros.model.arrays import Record
 from intersim_ros.model.jit import jitable
+from intersim_ros.model.messages import PlanRequest
 from intersim_ros.model.scenario import Scenario
 
 AT_REST = 0.1  # m/s
@@ -22,6 +23,17 @@ class CavLimits(NamedTuple):
 def cav_limits(scenario: Scenario) -> CavLimits:
     cav = scenario.cav
     return CavLimits(cav.max_speed, cav.max_accel, cav.max_decel, cav.reaction_time, scenario.step)
+
+
+@jitable
+def limits_for(request: PlanRequest, usual: CavLimits) -> CavLimits:
+    return CavLimits(
+        request.max_speed or usual.max_speed,
+        request.max_accel or usual.max_accel,
+        request.max_decel or usual.max_decel,
+        usual.reaction_time,
+        usual.step,
+    )
 
 
 @jitable

@@ -1,6 +1,6 @@
 """What the world hands over to be recorded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from intersim_ros.model.arrays import Floats
@@ -57,6 +57,20 @@ class Counts:
     fallback_steps: int = 0  # vehicle steps that the world drove for want of an answer
 
 
+@dataclass
+class RealVehicleRecord:
+    """How one real vehicle has fared since the start of the run."""
+
+    trips: list[int] = field(default_factory=list)  # their ids
+    off_route: int = 0  # trips that ended off its route
+    holds: int = 0  # times that it was held at or past the stop line
+    dropouts: int = 0
+    silent_time: float = 0.0  # s
+    refused: int = 0  # odometry messages
+    first_refusal: str | None = None
+    speed_from_poses: bool = False  # as its twist did not fit them
+
+
 class Log(NamedTuple):
     """All that happened since the last log, up to `time`."""
 
@@ -66,3 +80,4 @@ class Log(NamedTuple):
     lights: list[LightChange]
     plans: list[PlanEvent]
     counts: Counts
+    real_vehicles: tuple[tuple[str, RealVehicleRecord], ...] = ()  # with their names

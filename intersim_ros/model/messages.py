@@ -33,6 +33,11 @@ VEHICLE = record_type(
     crossing=float,  # when it crossed the line, or is planned or predicted to; inf if not known
     stops=bool,  # it is in standby, or a human at rest or predicted to stop before the line
     plan_tick=int,  # the tick of the plan or prediction in force, or -1
+    x=float,  # of the front bumper; a real vehicle's is measured, and may be off its path
+    y=float,
+    heading=float,
+    length=float,
+    width=float,
 )
 LIGHT = record_type(colour=int, until=float)  # until is inf where no change is announced
 
@@ -90,6 +95,9 @@ class PlanRequest(NamedTuple):
     decision: int
     greens: Floats  # rows of start and end: when this vehicle may cross, as announced so far
     ahead: Floats
+    max_speed: float = 0.0  # the limits to plan within; 0 for those of the scenario's CAVs
+    max_accel: float = 0.0
+    max_decel: float = 0.0
 
 
 class Trajectory(NamedTuple):

@@ -62,6 +62,11 @@ _NAME: Schema = {
     "pattern": r"^(?!cav_\d)(?!.*__)[A-Za-z][A-Za-z0-9_]{0,39}\Z",
     "description": "up to 40 letters, digits and single underscores; a letter first; not cav_<k>",
 }
+_FRAME: Schema = {
+    "type": "string",
+    "pattern": r"^/?[A-Za-z0-9_][A-Za-z0-9_/.-]{0,99}\Z",
+    "description": "a frame's name of up to 100 characters, such as odom or robot_1/odom",
+}
 
 
 @dataclass(frozen=True)
@@ -153,6 +158,16 @@ _REAL_VEHICLE = {
     "offset": _list(_number(-10_000_000, 10_000_000), 2, 2),
     "rotation": _number(-6.3, 6.3),
     "front": _number(0, 12),
+    "frame": _FRAME,
+    "scale": _number(1, 100) | {"description": "from 1 to 100, as 10 is for a 1:10 model"},
+    "length": _number(0.001, 20),
+    "width": _number(0.001, 4),
+    "max_speed": _number(0.001, 40),
+    "max_accel": _number(0.001, 10),
+    "max_decel": _number(0.001, 10),
+    "margin": _number(0, 5),
+    "time_margin": _number(0, 5),
+    "laps": _number(1, 1000, "integer"),
 }
 
 
@@ -162,6 +177,7 @@ class External:
     vehicles: list[dict[str, Any]] = _setting(
         _list(_table(_REAL_VEHICLE, "name", "approach", "turn"), 0, 32)
     )
+    lockstep: bool = field(default=False, metadata={"schema": _FLAG})
 
 
 @dataclass(frozen=True)

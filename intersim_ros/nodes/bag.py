@@ -45,6 +45,8 @@ def topics(scenario: Scenario, namespace: str) -> dict[str, Any]:
         kinds[f"{vehicle['name']}/odometry"] = Odometry
         kinds[f"{vehicle['name']}/route"] = Route
         kinds[f"{vehicle['name']}/trajectory"] = MultiDOFJointTrajectory
+        kinds[f"{vehicle['name']}/objects"] = msg.Objects
+        kinds[f"{vehicle['name']}/signal"] = msg.Signal
     return kinds
 
 

@@ -1,6 +1,7 @@
 """The world's executable. It owns the scenario and the results, and the run ends when it does."""
 
 import argparse
+import contextlib
 import itertools
 import logging
 import shutil
@@ -11,6 +12,7 @@ from rclpy.utilities import get_rmw_implementation_identifier
 
 from intersim_ros import msg
 from intersim_ros.model.errors import InputError
+from intersim_ros.model.jit import missing_numba
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.nodes.common import convert, discovery, qos, table
 from intersim_ros.nodes.common.overrides import read_overrides
@@ -58,10 +60,14 @@ def start(process: Process) -> Conductor:
     table.check_speed(arguments.speed)
     scenario, speed = load(process), arguments.speed
     show_scenario(process.node, scenario)
-    if warning := discovery.warning(get_rmw_implementation_identifier()):
-        process.warn(warning)
-    if scenario.external.vehicles and not speed:
-        process.warn("real vehicles cannot keep lockstep, so the speed is 1")
+    for warning in (discovery.warning(get_rmw_implementation_identifier()), missing_numba()):
+        if warning:
+            process.warn(warning)
+    if scenario.external.vehicles and not (speed or scenario.external.lockstep):
+        process.warn(
+            "real vehicles cannot keep lockstep, so the speed is 1; for a simulated stack, set "
+            "external.lockstep"
+        )
         speed = 1.0
     roll, road = RollCall(process, scenario), Road(scenario)
     process.spin_once(0)  # a run on another machine that has this namespace may be known by now
@@ -97,6 +103,8 @@ def record(conductor: Conductor, out: Path) -> Summary:
     except Abandoned as why:
         conductor.process.warn(f"{why}; the run ends here", logging.ERROR)
     finally:
+        with contextlib.suppress(RuntimeError):  # the results are saved even if ROS has failed
+            conductor.dismiss_vehicles()
         recorder.add(conductor.world.drain())
         summary = recorder.close(complete=conductor.world.done)
     return summary

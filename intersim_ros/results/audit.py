@@ -11,6 +11,7 @@ import numpy as np
 from intersim_ros.model.arrays import Floats, Ints, Record
 from intersim_ros.model.log import LightChange, Trip
 from intersim_ros.model.movement import Movement
+from intersim_ros.model.real_vehicle import real_vehicles
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results import checks
 from intersim_ros.results.rows import ID, TIME, P, X, Y
@@ -67,6 +68,7 @@ class Audit:
         self._counted: defaultdict[int, set[tuple[str, int]]] = defaultdict(set)
         self._lights: defaultdict[tuple[str, str], list[LightChange]] = defaultdict(list)
         self._crossings: list[tuple[float, Trip]] = []  # until the light is known for sure
+        self._real_trips: Counter[Movement] = Counter()
         self._now = -math.inf  # the latest tick
         cells = math.ceil(2 * road.half_size / min(CELL_SIZE, scenario.vehicle.width / 2))
         self._grid = np.zeros((min(cells, 500),) * 2, checks.CELL)
@@ -83,6 +85,8 @@ class Audit:
         entering = []
         for trip in trips:
             known = self._trips.get(trip.id)
+            if known is None and trip.kind == "external":
+                self._real_trips[Movement(trip.approach, trip.turn)] += 1
             if trip.entry is not None and (known is None or known.entry is None):
                 entering.append(self._car(trip))
             self._trips[trip.id] = trip
@@ -124,12 +128,24 @@ class Audit:
             known = ("red_light_runs", "amber_runs", "unfinished")
             self.verdict.unchecked = tuple(fault for fault in FAULTS if fault not in known)
         self._judge_crossings(math.inf)
+        self._miss_real_vehicles()
         for trip in trips:
             if trip.exit is None:
                 self._fault("unfinished", trip.arrival, trip.id, "arrives, and never finishes")
             elif trip.entry is None:
                 self._fault("lost", trip.exit, trip.id, "finishes without having entered")
         return self.verdict
+
+    def _miss_real_vehicles(self) -> None:
+        """Trips name no vehicle, so those that share a movement are told apart only by number."""
+        declared = real_vehicles(self._scenario)
+        for movement in dict.fromkeys(vehicle.movement for vehicle in declared):
+            sharing = [vehicle for vehicle in declared if vehicle.movement == movement]
+            who, driven = " or ".join(each.name for each in sharing), self._real_trips[movement]
+            if driven < len(sharing):
+                self.verdict.note("lost", 0.0, f"the real vehicle {who} never drove")
+            elif driven < sum(vehicle.laps for vehicle in sharing):
+                self.verdict.note("unfinished", 0.0, f"the real vehicle {who} has laps left")
 
     def _car(self, trip: Trip) -> tuple[object, ...]:
         cav, hdv = self._scenario.cav, self._scenario.hdv

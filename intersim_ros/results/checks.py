@@ -8,6 +8,7 @@ import numpy as np
 from intersim_ros.model.arrays import Floats, Ints, Records, record_type
 from intersim_ros.model.jit import jit
 from intersim_ros.results.rows import HEADING, TIME, P, U, V, X, Y
+from intersim_ros.road.geometry import point
 
 # Tolerances. The files round to 0.001, so none can be much smaller.
 MOTION = 0.01  # m, m/s, m/s² and rad, on bounds and on the step from one tick to the next
@@ -45,7 +46,14 @@ CAR = record_type(
     cos=float,
     sin=float,
 )
-BODY = record_type(tick=int, x=float, y=float, cos=float, sin=float)  # x and y of the centre
+BODY = record_type(
+    tick=int,
+    x=float,  # of the centre
+    y=float,
+    cos=float,
+    sin=float,
+    in_lane=bool,  # false for a real vehicle that is beside its path, and so leads nobody on it
+)
 CELL = record_type(time=float, lane=int, id=int)  # who last covered a spot of the intersection
 BY_LANE, BY_EXIT, BY_DIAGONAL = range(3)  # the rows of `keys`
 _TICK, _LANE, _MM = 2**34, 2**26, 1000  # a key is tick, then lane, then position
@@ -111,6 +119,10 @@ def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[
 
         body.tick, body.cos, body.sin = tick, car.cos, car.sin
         body.x, body.y = x - car.cos * car.length / 2, y - car.sin * car.length / 2
+        body.in_lane = True
+        if car.measured:
+            path_x, path_y = point(path, p)
+            body.in_lane = math.hypot(x - path_x, y - path_y) < car.width
         beyond = p - path.box_end
         keys[BY_LANE, k] = tick * _TICK + (path.lane + 1) * _LANE - int(p * _MM)
         keys[BY_EXIT, k] = tick * _TICK + (path.exit_lane + 1) * _LANE - int(beyond * _MM)
@@ -123,7 +135,7 @@ def check_gaps(
     batch: Batch, reaction_time: float, by_lane: Ints, by_exit: Ints
 ) -> tuple[list[Event], float]:
     """The rear-end constraint, and the least time to collision. Both orders run front to back."""
-    rows, slots, cars, paths, _ = batch
+    rows, slots, cars, paths, bodies = batch
     merged = np.full(len(rows), -1)  # for a row past the line: who is wholly on its exit lane
     ahead, lane = -1, -1
     for k in by_exit:
@@ -131,13 +143,15 @@ def check_gaps(
         path = paths[car.path]
         if ahead >= 0 and rows[ahead, TIME] == rows[k, TIME] and lane == path.exit_lane:
             merged[k] = ahead
-        if rows[k, P] - car.length >= path.box_end:
+        if rows[k, P] - car.length >= path.box_end and bodies[k].in_lane:
             ahead, lane = k, path.exit_lane
 
     found, least, previous = [], math.inf, -1
     last_on = np.full(len(paths), -1)
     for k in by_lane:
         car, time, v = cars[slots[k]], rows[k, TIME], rows[k, V]
+        if not bodies[k].in_lane:
+            continue
         path = paths[car.path]
         gap, leader = math.inf, -1
         for other in (previous, last_on[car.path], merged[k]):

@@ -1,4 +1,4 @@
-"""What the report and the exported figures both draw: styles, the road, lights and curves."""
+"""What the report and the exported figures both draw: the road, lights and curves."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,29 +9,11 @@ from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import BOUND
 from intersim_ros.model.scenario import Layout
 from intersim_ros.results.stored import StoredRun
+from intersim_ros.results.styles import KIND_STYLES, Style
 from intersim_ros.results.summary import delay
 from intersim_ros.road.geometry import centre_line
 from intersim_ros.road.road import INBOUND_HEADING, Road
 
-
-class Style(NamedTuple):
-    label: str
-    colour: str  # Okabe and Ito's palette
-    dash: tuple[float, ...]  # in line widths; with `mark`, it tells styles apart without colour
-    width: float
-    mark: str
-
-
-STYLES = (  # by mode, then the real vehicle
-    Style("CAV, unconstrained", "#0072B2", (), 1.9, "arrow"),
-    Style("CAV, constrained", "#E69F00", (5, 1.2), 2.0, "diamond"),
-    Style("CAV, standby", "#CC79A7", (4, 1, 1, 1), 2.0, "bars"),
-    Style("CAV, fallback", "#000000", (1, 1), 2.4, "cross"),
-    Style("Human", "#808080", (1.6, 1), 1.5, ""),
-    Style("Real vehicle", "#009E73", (), 3.2, "ring"),
-)
-REAL = len(STYLES) - 1
-KIND_STYLES = {"CAV": STYLES[0]._replace(label="CAV"), "HDV": STYLES[4], "external": STYLES[REAL]}
 # Colour and relative thickness: a light also reads by how tall its bar is.
 LIGHTS = {"green": ("#8FD9BE", 1.0), "amber": ("#E3C800", 0.62), "red": ("#B8400A", 0.28)}
 Span = tuple[float, float, str]  # start, end, state

@@ -15,12 +15,18 @@ from intersim_ros.model.errors import InputError
 from intersim_ros.results import drawing, folder
 from intersim_ros.results.rows import TIME, P
 from intersim_ros.results.stored import StoredRun
+from intersim_ros.results.styles import STYLES, Style
 from intersim_ros.results.tracks import REPLAN, STYLE, Track, load_motion
 
 WIDTH = 7.0  # inches: both columns of a journal page
 WINDOW = 300.0  # s shown unless asked otherwise; much more is a blur
-_LOOK: Any = {"font.size": 8, "pdf.fonttype": 42, "axes.spines.top": False,
-              "axes.spines.right": False, "legend.frameon": False}  # fmt: skip
+_LOOK: Any = {
+    "font.size": 8,
+    "pdf.fonttype": 42,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+}
 _REPLAN: Any = {"label": "replan", "ms": 1.2, "mew": 0}
 _NEW_MODE: Any = {"label": "with a new mode", "ms": 3, "mew": 0.5, "mfc": "white"}
 
@@ -64,9 +70,12 @@ def _save(figure: Figure, path: Path) -> Path:
 
 
 def _time_space(
-    run: StoredRun, lane: dict[str, Any], tracks: list[Track], spans: list[list[drawing.Span]],
+    run: StoredRun,
+    lane: dict[str, Any],
+    tracks: list[Track],
+    spans: list[list[drawing.Span]],
     window: tuple[float, float],
-) -> Figure:  # fmt: skip
+) -> Figure:
     layout = run.scenario.road
     length = layout.approach_length + layout.departure_length
     figure = Figure((WIDTH, 2.8))
@@ -81,9 +90,7 @@ def _time_space(
         changes = np.flatnonzero(np.diff(points[:, STYLE])) + 1
         for first, last in itertools.pairwise([0, *changes, len(points)]):
             piece, index = points[first : last + 1], int(points[first, STYLE])
-            (handles[index],) = axes.plot(
-                piece[:, TIME], piece[:, P], **_pen(drawing.STYLES[index])
-            )
+            (handles[index],) = axes.plot(piece[:, TIME], piece[:, P], **_pen(STYLES[index]))
         for order, (rows, look) in enumerate([(points, _REPLAN), (points[changes], _NEW_MODE)], 10):
             if len(marks := rows[rows[:, REPLAN] > 0]):
                 (handles[order],) = axes.plot(marks[:, TIME], marks[:, P], "ko", zorder=3, **look)
@@ -120,7 +127,7 @@ def _charts(charts: list[drawing.Chart]) -> Figure:
     return figure
 
 
-def _pen(style: drawing.Style) -> dict[str, Any]:
+def _pen(style: Style) -> dict[str, Any]:
     dashes = (0, style.dash) if style.dash else "-"
     return {"color": style.colour, "ls": dashes, "lw": 0.65 * style.width, "label": style.label}
 

@@ -22,7 +22,7 @@ class Recorder:
     def __init__(self, scenario: Scenario, road: Road, out: Path | None) -> None:
         self._scenario, self._road, self._out = scenario, road, out
         self._audit = Audit(scenario, road)
-        self._time, self._counts = 0.0, Counts()
+        self._ending = Ending(0.0, False, Counts(), ())
         self._files: dict[str, TextIO] = {}
         # Trips end in any order but are listed by id. A temporary database keeps memory flat,
         # even when the first vehicle never finishes.
@@ -37,7 +37,7 @@ class Recorder:
         self._audit.warm_up()
 
     def add(self, log: Log) -> None:
-        self._time, self._counts = log.time, log.counts
+        self._ending = Ending(log.time, False, log.counts, log.real_vehicles)
         samples = rows.round_samples(log.samples)
         latest = {trip.id: trip for trip in log.trips}
         trips = [rows.round_trip(trip) for trip in latest.values()]
@@ -57,7 +57,7 @@ class Recorder:
         self._audit.close()
         try:
             with self._writing():
-                ending, trips = Ending(self._time, complete, self._counts), self._all_trips()
+                ending, trips = self._ending._replace(complete=complete), self._all_trips()
                 summary = summarise(self._scenario, self._road, trips, self._audit, ending)
                 if self._out is not None:
                     self._finish(self._out, summary)

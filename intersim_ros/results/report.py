@@ -11,7 +11,8 @@ from intersim_ros.model.movement import Movement
 from intersim_ros.results import drawing, folder
 from intersim_ros.results.rows import HEADING, TIME, P, V, X, Y
 from intersim_ros.results.stored import StoredRun
-from intersim_ros.results.summary import delay, describe_capacity
+from intersim_ros.results.styles import STYLES
+from intersim_ros.results.summary import delay, describe_capacity, describe_real_vehicles
 from intersim_ros.results.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_motion
 from intersim_ros.results.verdict import FAULTS
 from intersim_ros.scenario.loading import dump_scenario
@@ -40,6 +41,7 @@ def write_report(out: Path) -> Path:
         settings=dump_scenario(run.scenario),
         arrivals=run.scenario.demand.arrivals,
         capacity=describe_capacity(summary),
+        real_vehicles=describe_real_vehicles(summary),
         faults=FAULTS,
         movements=_by_movement(run),
         has_samples=run.has_samples,
@@ -71,7 +73,7 @@ def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
     scenario, road = run.scenario, run.road
     end = motion.cut_at or max(run.summary["duration"], 1.0)
     points = np.vstack([np.empty((0, 9)), *(track.points for track in motion.tracks)])
-    points[:, STYLE] += len(drawing.STYLES) * points[:, REPLAN]
+    points[:, STYLE] += len(STYLES) * points[:, REPLAN]
     packed = points[:, [TIME, P, V, X, Y, HEADING, STYLE]].astype("<f4").tobytes()
     charts = [motion.speed, *drawing.trip_charts(run)]
     return {
@@ -85,7 +87,7 @@ def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
         "movements": [{"name": m.name, "turn": m.turn} for m in road.movements],
         "spans": drawing.light_spans(run, end),
         "lights": drawing.LIGHTS,
-        "styles": [style._asdict() for style in drawing.STYLES],
+        "styles": [style._asdict() for style in STYLES],
         "charts": [
             chart._asdict() | {"curves": [[c.style._asdict(), c.x, c.y] for c in chart.curves]}
             for chart in charts

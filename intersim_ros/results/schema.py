@@ -1,4 +1,4 @@
-"""What summary.json holds in format 1. Later releases may add keys, but not to this schema."""
+"""What summary.json holds in format 1. Later releases may add keys, but never require them."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ _GROUP = _section(
     optional="mean_travel_time mean_delay max_delay mean_entry_wait max_entry_wait mean_energy "
     "stops_per_vehicle",
 )
-SCHEMA = {"allOf": [_GROUP]} | _section(
+SCHEMA: Schema = {"allOf": [_GROUP]} | _section(
     flag="complete",
     number="duration",
     by_kind={"type": "object", "required": ["CAV", "HDV"], "additionalProperties": _GROUP},
@@ -41,3 +41,11 @@ SCHEMA = {"allOf": [_GROUP]} | _section(
         flag="over_capacity", number="time_to_clear", optional="demand degree_of_saturation"
     ),
 )
+# Keys that were added since are checked where they are there.
+_REAL_VEHICLE = _section(
+    number="off_route holds dropouts silent_time refused",
+    flag="speed_from_poses",
+    trips={"type": "array"},
+    first_refusal={"type": ["string", "null"]},
+)
+SCHEMA["properties"]["real_vehicles"] = {"type": "object", "additionalProperties": _REAL_VEHICLE}

@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from intersim_ros.model.log import Counts, Trip
+from intersim_ros.model.errors import printable
+from intersim_ros.model.log import Counts, RealVehicleRecord, Trip
 from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.scenario import FORMAT, Scenario
@@ -24,6 +25,7 @@ class Ending(NamedTuple):
     time: float
     complete: bool
     counts: Counts
+    real_vehicles: Iterable[tuple[str, RealVehicleRecord]]
 
 
 class _Totals:
@@ -65,7 +67,7 @@ class _Totals:
 def summarise(
     scenario: Scenario, road: Road, trips: Iterable[Trip], audit: Audit, ending: Ending
 ) -> Summary:
-    end, complete, counts = ending
+    end, complete, counts, _ = ending
     overall, by_kind = _Totals(), {kind: _Totals() for kind in KINDS}
     arrivals: Arrivals = Counter()
     first, last = end, 0.0
@@ -91,7 +93,15 @@ def summarise(
         "planner": {name: int(count) for name, count in dataclasses.asdict(counts).items()},
         "audit": audit.verdict.figures(),
         "capacity": _capacity(scenario, road, arrivals, last - first, end - last),
+    } | _real_vehicles(ending)
+
+
+def _real_vehicles(ending: Ending) -> Summary:
+    records = {
+        name: dataclasses.asdict(record) | {"silent_time": round(record.silent_time, 3)}
+        for name, record in ending.real_vehicles
     }
+    return {"real_vehicles": records} if records else {}
 
 
 def describe(summary: Summary) -> str:
@@ -112,9 +122,27 @@ def describe(summary: Summary) -> str:
             "Plans: {unconstrained} unconstrained, {constrained} constrained, {standby} standby; "
             "{replans} replans, {filter_actions} filter actions.".format(**summary["planner"])
         )
+    lines += describe_real_vehicles(summary)
     return "\n".join(
         [*lines, *filter(None, [describe_capacity(summary)]), _describe_audit(summary)]
     )
+
+
+def describe_real_vehicles(summary: Summary) -> list[str]:
+    lines = []
+    for name, record in summary.get("real_vehicles", {}).items():
+        parts = {
+            "trips": f"trips: {len(record['trips'])}",
+            "off_route": "ended off its route: {off_route}",
+            "holds": "held at the stop line: {holds}",
+            "dropouts": "dropouts: {dropouts}, {silent_time:.1f} s in all",
+            "refused": "odometry refused: {refused}, at first as {first_refusal}",
+            "speed_from_poses": "its twist did not fit its poses",
+        }
+        said = [text.format_map(record) for key, text in parts.items() if record[key]]
+        said = said if record["trips"] else ["it NEVER DROVE", *said]
+        lines.append(printable(f"Real vehicle {name}: {'; '.join(said)}."))
+    return lines
 
 
 def describe_capacity(summary: Summary) -> str | None:

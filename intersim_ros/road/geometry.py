@@ -49,21 +49,36 @@ def pose(path: Record, p: float, length: float) -> tuple[float, float, float]:
     return x, y, math.atan2(y - rear_y, x - rear_x)
 
 
+@jitable
+def tangent(path: Record, p: float) -> tuple[float, float]:
+    """The heading and the curvature of the path itself at p."""
+    turned = path.curvature * (min(max(p, path.arc_start), path.arc_end) - path.arc_start)
+    return path.heading + turned, path.curvature if path.arc_start < p < path.arc_end else 0.0
+
+
 def centre_line(path: Record, positions: Floats) -> Floats:
     """Rows of x and y."""
     plain = SimpleNamespace(**dict(zip(PATH.names or (), path.item(), strict=True)))  # faster
     return np.array([point(plain, p) for p in positions.tolist()]).reshape(-1, 2)
 
 
+@jitable
+def _distance(path: Record, p: float, x: float, y: float) -> float:
+    path_x, path_y = point(path, p)
+    return math.hypot(x - path_x, y - path_y)
+
+
+@jitable
 def project(path: Record, x: float, y: float) -> tuple[float, float]:
     """The position of the point on the path that is nearest to (x, y), and the distance to it."""
     cos, sin = math.cos(path.heading), math.sin(path.heading)
     along = (x - path.x) * cos + (y - path.y) * sin
-    candidates = [along]
+    best, least = along, _distance(path, along, x, y)
     if path.curvature:
         radius = 1 / abs(path.curvature)
         inward = math.copysign(1, path.curvature) * ((y - path.y) * cos - (x - path.x) * sin)
         on_arc = path.arc_start + radius * math.atan2(along - path.arc_start, radius - inward)
-        candidates += [on_arc, path.arc_end + inward - radius]
-    distance, p = min((math.dist(point(path, float(p)), (x, y)), p) for p in candidates)
-    return float(p), distance
+        for p in (on_arc, path.arc_end + inward - radius):
+            if _distance(path, p, x, y) < least:
+                best, least = p, _distance(path, p, x, y)
+    return float(best), least

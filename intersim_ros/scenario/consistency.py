@@ -1,7 +1,8 @@
 """Rules that span several settings. Each setting's own range is in scenario.py."""
 
 from intersim_ros.model.errors import InputError
-from intersim_ros.model.movement import MOVEMENTS, Movement
+from intersim_ros.model.movement import MOVEMENTS
+from intersim_ros.model.real_vehicle import real_vehicles
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.road import Road
 
@@ -11,6 +12,7 @@ def check_consistency(scenario: Scenario) -> None:
     _check_demand(scenario, road)
     _check_signal(scenario, road)
     _check_vehicles(scenario, road)
+    _check_real_vehicles(scenario, road)
 
 
 def _require(condition: object, message: str) -> None:
@@ -109,11 +111,31 @@ def _check_vehicles(scenario: Scenario, road: Road) -> None:
         _require(
             position < end, f"incidents[{k}].position is {position:g} m; trips end at {end:g} m"
         )
-    names = [vehicle["name"] for vehicle in scenario.external.vehicles]
-    for vehicle in scenario.external.vehicles:
-        name, movement = vehicle["name"], Movement(vehicle["approach"], vehicle["turn"])
+
+
+def _check_real_vehicles(scenario: Scenario, road: Road) -> None:
+    vehicles = real_vehicles(scenario)
+    names = [vehicle.name for vehicle in vehicles]
+    full_size = {
+        "front": (0, 12),
+        "length": (0.2, 20),
+        "width": (0.1, scenario.road.lane_width - 0.3),
+        "max_speed": (2, 40),
+        "max_accel": (0.5, 10),
+        "max_decel": (2, 10),
+        "margin": (0, 5),
+    }
+    for vehicle in vehicles:
+        name, movement, scale = vehicle.name, vehicle.movement, vehicle.placement.scale
         _require(names.count(name) == 1, f"external.vehicles names {name} twice")
         _require(
             movement in road.movements,
             f"external.vehicles: {name} takes {movement.name}, but road.lanes has no lane for it",
         )
+        for key, (low, high) in full_size.items():
+            value = getattr(vehicle, key)
+            _require(
+                low - 1e-9 <= value <= high + 1e-9,
+                f"external.vehicles: {name} has {key} {value / scale:g}; at scale {scale:g} it "
+                f"must be from {low / scale:g} to {high / scale:g}",
+            )

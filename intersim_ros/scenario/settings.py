@@ -132,6 +132,8 @@ def _tidy(key: str, schema: Schema, value: Any, where: str, places: dict[str, st
             table[column] = _tidy(f"{key}.{column}", columns[column], item, at, places)
         return table
     if "number" in kinds or "integer" in kinds:
+        if key.endswith(".scale") and isinstance(value, str):
+            value = re.sub(r"^1 ?[:/] ?", "", value)  # 1:10
         share = schema.get("maximum", 2) <= 1 or key.startswith(_WEIGHTS)
         return _number(value, whole="integer" in kinds, share=share)
     if "boolean" in kinds and isinstance(value, str | int):

@@ -9,7 +9,7 @@ from intersim_ros.model.arrays import Floats, Record, Records
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.messages import AHEAD_COLUMNS, DECEL, END, JERK, PRIORITY, STANDSTILL, START
 from intersim_ros.model.trajectory import MAX_PIECES, piece_end, set_piece, state_at, time_at
-from intersim_ros.world.traffic import Traffic, plan_of
+from intersim_ros.world.traffic import Traffic, in_its_way, plan_of
 
 
 class Binding(NamedTuple):
@@ -55,8 +55,8 @@ def add_rival(
     )
     clear = time_at(pieces, pairs[other.path, car.path].zone_end + other.length)
     # Past the line the order is settled, and only those who came first are asked about.
-    priority = other.crossing if car.p <= paths[car.path].line else -math.inf
-    if traffic.parameters.conflict_zones and clear > now and car.p <= pair.zone_start:
+    priority = other.crossing if car.p + car.margin <= paths[car.path].line else -math.inf
+    if traffic.parameters.conflict_zones and clear > now and car.p + car.margin <= pair.zone_start:
         zone = Binding(
             max(other.crossing, now), clear + limits.step, 0.0, limits.max_decel, priority
         )
@@ -74,14 +74,14 @@ def add_rival(
 def _yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
     if not pairs[car.path, other.path].conflict or other.crossing == math.inf:
         return False
-    return bool(car.p <= paths[car.path].line or other.crossing < car.crossing)
+    return bool(car.p + car.margin <= paths[car.path].line or other.crossing < car.crossing)
 
 
 @jitable
 def ahead_of(traffic: Traffic, i: int, now: float) -> Floats:
-    """The nearest vehicle on each path of its lane, and its rivals."""
+    """The nearest vehicle on each path of its lane, its rivals, and outlines in its way."""
     cars, paths, pairs = traffic.cars, traffic.paths, traffic.pairs
-    car, size = cars[i], 3 * MAX_PIECES
+    car, size = cars[i], 3 * MAX_PIECES + len(traffic.obstacles)
     for other in cars:
         size += other.pieces + 1 if _yields_to(car, other, paths, pairs) else 0
     rows, count = np.empty((size, AHEAD_COLUMNS)), 0
@@ -89,7 +89,7 @@ def ahead_of(traffic: Traffic, i: int, now: float) -> Floats:
     for j in range(i - 1, -1, -1):
         leader = cars[j]
         split = pairs[leader.path, car.path].split + leader.length
-        if leader.p < split and not seen[leader.path]:
+        if leader.on_route and leader.p < split and not seen[leader.path]:
             seen[leader.path] = True
             pieces = plan_of(traffic.plans, leader)
             gone = time_at(pieces, min(split, paths[leader.path].end)) + traffic.parameters.cav.step
@@ -98,4 +98,10 @@ def ahead_of(traffic: Traffic, i: int, now: float) -> Floats:
     for other in cars:
         if _yields_to(car, other, paths, pairs):
             count = add_rival(rows, count, traffic, car, other, now)
+    for obstacle in traffic.obstacles:
+        if in_its_way(obstacle, car) and not obstacle.foreseen:
+            set_piece(rows, count, now, obstacle.p - obstacle.length, obstacle.v, 0.0, 0.0)
+            steady = Binding(now, math.inf, obstacle.standstill, obstacle.hardest, -math.inf)
+            _bind(rows, count, steady.end, steady)
+            count += 1
     return rows[:count].copy()

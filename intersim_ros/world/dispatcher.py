@@ -6,11 +6,13 @@ import numpy as np
 
 from intersim_ros.model.arrays import Ints, Record, Records
 from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.limits import limits_for
 from intersim_ros.model.messages import (
     CONSTRAINED,
     HDV,
     STANDBY,
     UNCONSTRAINED,
+    P,
     PlanRequest,
     Trajectory,
 )
@@ -46,18 +48,24 @@ def request_for(traffic: Traffic, i: int, tick: int, now: float) -> PlanRequest:
     car, parameters = traffic.cars[i], traffic.parameters
     human, movement = car.kind == HDV, traffic.paths[car.path].movement
     amber = parameters.amber if human else parameters.usable_amber
+    greens = greens_left(traffic.greens, movement, now, amber, not human)
+    for k in range(len(greens) if car.time_margin else 0):
+        spare = min(car.time_margin, (greens[k, 1] - greens[k, 0]) / 4)
+        greens[k, 0], greens[k, 1] = greens[k, 0] + spare, greens[k, 1] - spare
     return PlanRequest(
         tick=tick,
         time=now,
         vehicle=int(car.id),
         kind=int(car.kind),
         path=int(car.path),
-        p=float(car.p),
-        # A real vehicle may be measured above the limit.
-        v=float(car.v if human else min(car.v, parameters.cav.max_speed)),
+        p=float(car.p + car.margin),  # a real vehicle is planned for as far on as it may be
+        v=float(car.v if human else min(car.v, car.max_speed)),
         decision=int(car.decision),
-        greens=greens_left(traffic.greens, movement, now, amber, not human),
+        greens=greens,
         ahead=ahead_of(traffic, i, now),
+        max_speed=float(car.max_speed),
+        max_accel=float(car.max_accel),
+        max_decel=float(car.max_decel),
     )
 
 
@@ -81,12 +89,15 @@ def accept(traffic: Traffic, i: int, request: PlanRequest, answer: Trajectory, n
     """Gives why it is refused, as an index into FAULTS, or 0."""
     car = traffic.cars[i]
     car.asked_at = math.inf
-    fault = vet(answer, request, traffic.paths[request.path], traffic.parameters.cav)
+    limits = limits_for(request, traffic.parameters.cav)
+    fault = vet(answer, request, traffic.paths[request.path], limits)
     if fault:
         traffic.counts[0].refused += 1
         answer = no_plan(car, now, now + ASK_AGAIN)
     else:
         _count(traffic, car, answer.mode, now)
+        for k in range(len(answer.pieces)):
+            answer.pieces[k, P] -= car.margin
     store(traffic, i, answer, now)
     return fault
 
@@ -118,13 +129,6 @@ class Dispatcher:
 
     def forget(self, vehicle: int) -> None:
         self._unanswered.pop(vehicle, None)
-
-    def hold_still(self, traffic: Traffic, index: int, now: float) -> None:
-        """Let others plan around a vehicle that stands where it is, and stop asking for it."""
-        car = traffic.cars[index]
-        self.forget(int(car.id))
-        car.asked_at = -math.inf
-        store(traffic, index, plain(no_plan(car, now, -math.inf)), now)
 
     def _overdue(self, traffic: Traffic, now: float) -> list[int]:
         late = [v for v, asked in self._unanswered.items() if now - asked[-1].time >= ASK_AGAIN]

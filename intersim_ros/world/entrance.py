@@ -10,7 +10,7 @@ import numpy as np
 from intersim_ros.model.arrays import Record, Records, record_type
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import CavLimits
-from intersim_ros.model.messages import CAV, HDV
+from intersim_ros.model.messages import CAV, EXTERNAL, HDV
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.road import Road
@@ -79,7 +79,8 @@ class Entrance:
 
     def admit(self, traffic: Traffic) -> Iterator[tuple[Waiting, float]]:
         """Those who may enter now, with their speeds; one for each lane at most."""
-        if not any_may_enter(self.entrants, traffic.cars, traffic.paths, traffic.parameters.cav):
+        road = traffic.cars, traffic.obstacles, traffic.paths
+        if not any_may_enter(self.entrants, *road, traffic.parameters.cav):
             return
         for lane in sorted(self._queues):
             if (speed := float(self.entrants[lane].allowed)) >= 0:
@@ -102,7 +103,7 @@ def _speed_within(room: float, headway: float, decel: float) -> float:
 
 
 @jitable
-def _speed_behind(leader: Record, entrant: Record, limits: CavLimits) -> float:
+def _speed_behind(leader: Record, wanted: float, entrant: Record, limits: CavLimits) -> float:
     automated = entrant.kind == CAV
     room = leader.p - leader.length - (leader.standstill + 0.5 if automated else entrant.standstill)
     closing = _speed_within(
@@ -113,11 +114,14 @@ def _speed_behind(leader: Record, entrant: Record, limits: CavLimits) -> float:
         easing = limits.reaction_time * limits.max_decel
         room += leader.v * (leader.v / (2 * leader.hardest) - 2 * limits.step)
         speed = min(speed, math.sqrt(max(2 * limits.max_decel * room - easing**2, easing**2)))
-    return float(speed)
+    # Entering slower than the leader would only hold up the queue outside.
+    return float(speed) if speed >= min(wanted, leader.v) else -1.0
 
 
 @jitable
-def _entry_speed(entrant: Record, cars: Records, paths: Records, limits: CavLimits) -> float:
+def _entry_speed(
+    entrant: Record, cars: Records, obstacles: Records, paths: Records, limits: CavLimits
+) -> float:
     """The speed to enter at, slowed for the line and the leader; negative to go on waiting."""
     path = paths[entrant.path]
     speed = min(
@@ -126,20 +130,24 @@ def _entry_speed(entrant: Record, cars: Records, paths: Records, limits: CavLimi
         math.sqrt(path.turn_speed**2 + 2 * entrant.decel * path.line),
         limits.max_speed if entrant.kind == CAV else math.inf,
     )
+    safe = speed
     for j in range(len(cars) - 1, -1, -1):
-        leader = cars[j]
-        if paths[leader.path].lane == path.lane:
-            safe = _speed_behind(leader, entrant, limits)
-            # Entering slower than the leader would only hold up the queue outside.
-            return min(speed, safe) if safe >= min(speed, leader.v) else -1.0
-    return float(speed)
+        if cars[j].kind != EXTERNAL and paths[cars[j].path].lane == path.lane:
+            safe = min(safe, _speed_behind(cars[j], speed, entrant, limits))
+            break
+    for obstacle in obstacles:
+        if obstacle.path == entrant.path and not obstacle.past_end:
+            safe = min(safe, _speed_behind(obstacle, speed, entrant, limits))
+    return float(safe)
 
 
 @jit
-def any_may_enter(entrants: Records, cars: Records, paths: Records, limits: CavLimits) -> bool:
+def any_may_enter(
+    entrants: Records, cars: Records, obstacles: Records, paths: Records, limits: CavLimits
+) -> bool:
     found = False
     for entrant in entrants:
         if entrant.waiting:
-            entrant.allowed = _entry_speed(entrant, cars, paths, limits)
+            entrant.allowed = _entry_speed(entrant, cars, obstacles, paths, limits)
             found |= entrant.allowed >= 0
     return found

@@ -18,7 +18,7 @@ class Fleet:
     """Within a lane the front vehicle comes first."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._newcomers = _newcomers(scenario).view(_BYTES)
+        self._newcomers = newcomers(scenario).view(_BYTES)
         self._rows, self.plans = np.zeros(0, _BYTES), np.zeros((0, MAX_PIECES, 5))
         self._free_slots: list[int] = []
         self._grow()
@@ -64,15 +64,26 @@ class Fleet:
         self._free_slots += range(size, size + more)
 
 
-def _newcomers(scenario: Scenario) -> Records:
+def newcomers(scenario: Scenario) -> Records:
     """A row for each kind, as it enters."""
     cav, cars = scenario.cav, np.zeros(len(KINDS), CAR)
-    for name in ("crossing", "asked_at", "priority", "brake_from", "exit"):
+    for name in (
+        "crossing",
+        "asked_at",
+        "priority",
+        "brake_from",
+        "exit",
+        "blocked_at",
+        "crossed_at",
+    ):
         cars[name] = math.inf
     for name in ("replan_at", "rests_until", "command_time"):
         cars[name] = -math.inf
     cars["kind"], cars["mode"], cars[HDV].mode = range(len(KINDS)), FALLBACK, HUMAN
-    cars["plan_tick"], cars["pieces"], cars["length"] = -1, 1, scenario.vehicle.length
+    cars["plan_tick"], cars["pieces"], cars["on_route"], cars["plannable"] = -1, 1, True, True
+    cars["length"], cars["width"] = scenario.vehicle.length, scenario.vehicle.width
+    for name in ("max_speed", "max_accel", "max_decel"):
+        cars[name] = getattr(cav, name)
     cars["standstill"], cars[CAV].standstill = cav.standstill_behind_human, cav.standstill
     cars["hardest"], cars[CAV].hardest = max(scenario.hdv.max_decel, cav.max_decel), cav.max_decel
     return cars

@@ -18,7 +18,6 @@ from intersim_ros.model.messages import (
     UNDECIDED,
 )
 from intersim_ros.model.trajectory import state_at
-from intersim_ros.road.geometry import pose
 from intersim_ros.world.lights import Window, next_green
 from intersim_ros.world.safety import follow_and_obey, safety_cap, track
 from intersim_ros.world.traffic import Parameters, Traffic, plan_of
@@ -97,19 +96,16 @@ def _move(car: Record, path: Record, now: float, step: float) -> None:
     car.p += (v + u * step / 2) * step
     car.v = v + u * step if v + u * step > 1e-9 else 0.0
     if p <= path.line < car.p:
-        car.crossing = now + _time_to_cover(path.line - p, v, u)
+        car.crossing = car.crossed_at = now + _time_to_cover(path.line - p, v, u)
     if car.p >= path.end:
         car.exit = now + _time_to_cover(path.end - p, v, u)
 
 
 @jitable
-def _sample(samples: Floats, row: int, car: Record, path: Record, now: float) -> None:
-    x, y, heading = pose(path, car.p, car.length)
-    if car.kind == EXTERNAL:
-        x, y, heading = car.x, car.y, car.heading
+def _sample(samples: Floats, row: int, car: Record, now: float) -> None:
     samples[row, 0], samples[row, 1], samples[row, 2] = now, car.id, car.p
-    samples[row, 3], samples[row, 4], samples[row, 5] = car.v, car.u, x
-    samples[row, 6], samples[row, 7], samples[row, 8] = y, heading, car.mode
+    samples[row, 3], samples[row, 4], samples[row, 5] = car.v, car.u, car.x
+    samples[row, 6], samples[row, 7], samples[row, 8] = car.y, car.heading, car.mode
 
 
 @jitable
@@ -148,7 +144,7 @@ def advance(traffic: Traffic, now: float) -> int:
             car.u = _filtered(car, speed, cap, counts, parameters)
         elif car.kind == HDV:
             car.u = _human_accel(car, path, green, now, counts, parameters)
-        _sample(samples, counts.samples + i, car, path, now)
+        _sample(samples, counts.samples + i, car, now)
         if car.kind != EXTERNAL:
             _move(car, path, now, step)
         _add_to_trip(car, now, step)

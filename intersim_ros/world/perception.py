@@ -1,4 +1,4 @@
-"""What each vehicle has in front of it now: leaders, and conflict zones being cleared."""
+"""What each vehicle has in front of it now: leaders, outlines, and conflict zones being cleared."""
 
 import math
 
@@ -7,8 +7,11 @@ import numpy as np
 from intersim_ros.model.arrays import Record, Records
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import AT_REST
-from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV, RED, STANDBY
-from intersim_ros.world.traffic import Parameters, Traffic
+from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV, STANDBY
+from intersim_ros.road.geometry import pose
+from intersim_ros.world.traffic import Parameters, Traffic, in_its_way
+
+_MOVED = 0.5  # m by which an outline moves before those behind it plan again
 
 
 @jitable
@@ -22,18 +25,21 @@ def _follow(car: Record, leader: Record, offset: float, step: float) -> None:
 
 
 @jitable
-def _priority(car: Record, path: Record, light: Record, parameters: Parameters) -> float:
+def _priority(car: Record, path: Record, light: Record) -> float:
     """Vehicles take conflict zones in the order in which they cross their lines."""
-    if car.kind == EXTERNAL:
-        committed = car.p + car.v**2 / (2 * parameters.cav.max_decel) > path.line
-        running_red = light.colour == RED and committed and not car.crossing < light.until
-        if running_red and car.priority == math.inf:
-            return -math.inf
+    if not car.on_route:
+        return math.inf
     if car.p > path.line:
-        return float(min(car.priority, car.crossing) if car.priority < 0 else car.crossing)
+        return float(car.crossing)
     if light.colour == AMBER and (car.decision == GO or car.crossing <= light.until):
         return float(light.until)
     return math.inf
+
+
+@jitable
+def _keep_out(car: Record, pair: Record) -> None:
+    car.yield_at = min(car.yield_at, pair.zone_start)
+    car.room, car.stop_by = min(car.room, car.yield_at), min(car.stop_by, car.yield_at)
 
 
 @jitable
@@ -43,13 +49,48 @@ def _give_way(
     """A conflict zone is a wall until the other has left it; after a merge, the other leads."""
     pair = pairs[car.path, other.path]
     if other.p - other.length < pairs[other.path, car.path].zone_end:
-        if parameters.conflict_zones and other.priority < car.priority and car.p <= pair.zone_start:
-            car.yield_at = min(car.yield_at, pair.zone_start)
-            car.room, car.stop_by = min(car.room, car.yield_at), min(car.stop_by, car.yield_at)
-    elif pair.merge:
+        first = parameters.conflict_zones and other.priority < car.priority
+        if first and car.p + car.margin <= pair.zone_start:
+            _keep_out(car, pair)
+    elif pair.merge and other.kind != EXTERNAL:
         offset = paths[car.path].box_end - paths[other.path].box_end
         if other.p + offset > car.p:
             _follow(car, other, offset, parameters.cav.step)
+
+
+@jitable
+def _cannot_stop(car: Record, pair: Record) -> bool:
+    """It is in the zone, or will be."""
+    reach = car.p + car.v**2 / (2 * (car.hardest if car.kind == HDV else car.max_decel))
+    return bool(reach > pair.zone_start and car.p - car.length < pair.zone_end)
+
+
+@jitable
+def _spare(car: Record, other: Record, pairs: Records) -> None:
+    """Whatever the lights say, one who can still stop lets through one who cannot."""
+    pair = pairs[car.path, other.path]
+    has_choice = not _cannot_stop(car, pair) or other.priority <= car.priority
+    if has_choice and car.p <= pair.zone_start and _cannot_stop(other, pairs[other.path, car.path]):
+        _keep_out(car, pair)
+
+
+@jitable
+def _heed_real_vehicles(cars: Records, obstacles: Records, pairs: Records, step: float) -> None:
+    """A real vehicle is followed by its outline, and is not trusted to keep to its light."""
+    for car in cars:
+        blocked_at, speed = math.inf, 0.0
+        for obstacle in obstacles:
+            if in_its_way(obstacle, car):
+                _follow(car, obstacle, 0.0, step)
+                if not obstacle.foreseen and obstacle.p - obstacle.length < blocked_at:
+                    blocked_at, speed = obstacle.p - obstacle.length, obstacle.v
+        if blocked_at != car.blocked_at and abs(blocked_at - car.blocked_at) > _MOVED + speed / 2:
+            car.blocked_at, car.replan_at = blocked_at, -math.inf
+        if car.kind == EXTERNAL and car.on_route:
+            for other in cars:
+                if other.on_route and pairs[car.path, other.path].conflict:
+                    _spare(car, other, pairs)
+                    _spare(other, car, pairs)
 
 
 @jitable
@@ -58,6 +99,7 @@ def perceive(traffic: Traffic, now: float) -> None:
     cars, paths, pairs, parameters = traffic.cars, traffic.paths, traffic.pairs, traffic.parameters
     last_on_path = np.full(len(paths), -1)
     claimants, count = np.empty(len(cars), np.int64), 0
+    real = len(traffic.obstacles) > 0
     for i in range(len(cars)):
         car = cars[i]
         path = paths[car.path]
@@ -67,10 +109,14 @@ def perceive(traffic: Traffic, now: float) -> None:
             j = last_on_path[k]
             if j >= 0 and cars[j].p - cars[j].length < pairs[k, car.path].split:
                 _follow(car, cars[j], 0.0, parameters.cav.step)
-        last_on_path[car.path] = i
+        if car.kind != EXTERNAL:
+            last_on_path[car.path] = i
+            car.x, car.y, car.heading = pose(path, car.p, car.length)
+        real |= car.kind == EXTERNAL or car.blocked_at < math.inf
         halts = car.kind == HDV and (car.v < AT_REST or now < car.rests_until)
-        car.stops = car.p <= path.line and (halts or car.mode == STANDBY)
-        car.priority = _priority(car, path, traffic.lights[path.movement], parameters)
+        car.stops = car.crossing == math.inf or car.p <= path.line
+        car.stops &= halts or car.mode == STANDBY
+        car.priority = _priority(car, path, traffic.lights[path.movement])
         if car.priority < math.inf:
             claimants[count] = i
             count += 1
@@ -81,3 +127,5 @@ def perceive(traffic: Traffic, now: float) -> None:
             other = cars[claimants[k]]
             if pairs[car.path, other.path].conflict:
                 _give_way(car, other, paths, pairs, parameters)
+    if real:
+        _heed_real_vehicles(cars, traffic.obstacles, pairs, parameters.cav.step)

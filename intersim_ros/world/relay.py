@@ -42,7 +42,8 @@ def _warn_followers(cars: Records, pairs: Records, i: int) -> None:
     car, seen = cars[i], np.zeros(len(pairs), np.bool_)
     for j in range(i + 1, len(cars)):
         other = cars[j]
-        if car.p - car.length < pairs[car.path, other.path].split and not seen[other.path]:
+        behind = other.on_route and car.p - car.length < pairs[car.path, other.path].split
+        if behind and not seen[other.path]:
             seen[other.path], other.replan_at = True, -math.inf
             if other.path == car.path:
                 break  # those further back see this one instead
@@ -110,7 +111,7 @@ def mark_due(traffic: Traffic, now: float) -> None:
     for i in range(len(cars)):
         car = cars[i]
         lane, asked = paths[car.path].lane, False
-        wants = car.replan_at <= now + 1e-6 and car.asked_at == math.inf
+        wants = car.plannable and car.replan_at <= now + 1e-6 and car.asked_at == math.inf
         if wants and car.strayed and car.kind == HDV and car.v == 0:
             # At rest where the model would drive: take them to have stalled, until they move.
             car.replan_at, standing = math.inf, coasting(now, car.p, car.v)

@@ -17,7 +17,8 @@ from intersim_ros.model.messages import (
     WorldState,
 )
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.real_vehicle import RealVehicle, real_vehicles
+from intersim_ros.model.scenario import Scenario, Size
 from intersim_ros.road.cycle import fixed_time, next_start
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.arrivals_file import Arrival
@@ -29,9 +30,9 @@ from intersim_ros.world.lights import Lights
 from intersim_ros.world.logbook import Logbook
 from intersim_ros.world.motion import advance, take_commands
 from intersim_ros.world.perception import perceive
-from intersim_ros.world.real_vehicles import RealVehicles
+from intersim_ros.world.real.tracker import Tracker
 from intersim_ros.world.relay import mark_due, warn_of_greens
-from intersim_ros.world.traffic import Traffic, parameters_of, time_of
+from intersim_ros.world.traffic import OBSTACLE, Traffic, parameters_of, time_of
 from intersim_ros.world.trips import Trips
 
 _SIGNAL_PATIENCE = 1.0  # s that the controller may be overdue before fixed time takes over
@@ -56,13 +57,18 @@ class World:
             Logbook(),
         )
         self._entrance, self._dispatcher = Entrance(scenario, road), Dispatcher(self._fleet)
-        self._real = RealVehicles(scenario, road, self._fleet, self._dispatcher, self._enter_real)
-        self.real_ids, self.measure, self.lose = self._real.ids, self._real.measure, self._real.lose
+        self.real_vehicles = {
+            each.name: Tracker(each, scenario, road, self._fleet, self._dispatcher)
+            for each in real_vehicles(scenario)
+        }
+        self._obstacles = np.zeros(0, OBSTACLE)
         self._arrivals = enumerate(arrivals(scenario, road))
         self._coming = next(self._arrivals, None)
         self._incidents = {incident["vehicle"]: incident for incident in scenario.incidents}
-        self._expected = expected_count(scenario, road) + len(self._real.paths)
-        self._trips, self._last_finish = Trips(scenario), 0.0
+        self._expected = expected_count(scenario, road) + sum(
+            each.laps for each in real_vehicles(scenario)
+        )
+        self._trips, self._last_finish = Trips(), 0.0
         self.looked = False  # whether look_around has seen this tick
         self._bundle()
         self._open_tick()
@@ -85,9 +91,6 @@ class World:
     def outsourced(self, vehicle: int) -> bool:
         """Whether this CAV is the user's planner's. The golden ratio spreads them evenly."""
         return vehicle * 0.6180339887498949 % 1 < self._scenario.external.planner
-
-    def real_path(self, name: str) -> int:
-        return self._real.paths[name]
 
     def accept_commands(self, commands: Commands) -> None:
         rows = commands.rows
@@ -163,7 +166,8 @@ class World:
         samples, plans, counts = self._logbook.drain()
         changes = sorted(self._lights.changes, key=lambda change: change.time)
         self._lights.changes = []
-        return Log(self.now, samples, self._trips.drain(), changes, plans, counts)
+        records = tuple((name, each.record) for name, each in self.real_vehicles.items())
+        return Log(self.now, samples, self._trips.drain(), changes, plans, counts, records)
 
     def warm_up(self) -> None:
         """Compile everything now, by taking one vehicle through a throwaway world."""
@@ -175,7 +179,8 @@ class World:
         standing = np.array([[request.time, request.p, request.v, 0.0, 0.0]])
         world.accept_commands(Commands(request.tick, np.empty((0, 3))))
         world.accept_trajectory(Trajectory(request.tick, request.vehicle, 0, standing, 0.0))
-        world._dispatcher.hold_still(world.traffic, 0, request.time)
+        for real in world.real_vehicles.values():
+            real.warm_up(world.traffic)
 
     def _look(self) -> None:
         """Not done until needed, as fast_forward can do it without another call."""
@@ -193,6 +198,7 @@ class World:
             self._lights.heads,
             self._lights.greens,
             self._entrance.entrants,
+            self._obstacles,
             self._logbook.counts,
             self._logbook.samples,
             self._logbook.plan_events,
@@ -208,18 +214,21 @@ class World:
         while self._coming and self._coming[1].time <= now:
             self._arrive(*self._coming)
             self._coming = next(self._arrivals, None)
-        if self._real.paths:
-            self._real.apply(lambda: self.traffic, now)
+        if self.real_vehicles:
+            self._place_real_vehicles()
         if self._entrance:
             for vehicle, speed in self._entrance.admit(self.traffic):
                 self._enter(vehicle, 0.0, speed)
         if self._logbook.make_room(len(self._fleet.cars)):
             self._bundle()
         self.looked = False
+        for real in self.real_vehicles.values():
+            self._look()
+            real.guide(self.traffic, now)
 
     def _arrive(self, number: int, arrival: Arrival) -> None:
         kind, movement = str(arrival.kind), Movement(arrival.approach, arrival.turn)
-        id_ = self._trips.arrive(arrival.time, kind, movement)
+        id_ = self._trips.arrive(arrival.time, kind, movement, self._scenario.vehicle)
         path, speed = (
             self._entrance.choose_path(movement, self._fleet.cars),
             float(arrival.speed or 0),
@@ -235,9 +244,17 @@ class World:
             car.brake_from, car.brake_decel = incident["position"], incident["decel"]
             car.brake_for = incident["duration"]
 
-    def _enter_real(self, path: int, p: float, v: float) -> int:
-        movement = self._road.movements[self._road.paths[path].movement]
-        id_ = self._trips.arrive(self.now, KINDS[EXTERNAL], movement)
+    def _place_real_vehicles(self) -> None:
+        for vehicle in self.real_vehicles.values():
+            vehicle.place(self.traffic, self.now, self._enter_real)
+        self._obstacles = np.concatenate(
+            [vehicle.obstacles for vehicle in self.real_vehicles.values()], dtype=OBSTACLE
+        )
+        self._bundle()
+
+    def _enter_real(self, vehicle: RealVehicle, path: int, p: float, v: float) -> int:
+        size = Size(vehicle.length, vehicle.width)
+        id_ = self._trips.arrive(self.now, KINDS[EXTERNAL], vehicle.movement, size)
         self._enter(Waiting(id_, EXTERNAL, path, v, None), p, v)
         return id_
 

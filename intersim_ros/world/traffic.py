@@ -5,13 +5,20 @@ from typing import NamedTuple
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import CavLimits, cav_limits
-from intersim_ros.model.messages import VEHICLE
+from intersim_ros.model.messages import EXTERNAL, VEHICLE
 from intersim_ros.model.scenario import Scenario
 
 # A vehicle as the agents see it, and then what only the world knows.
 CAR = record_type(
     VEHICLE,
-    length=float,
+    max_speed=float,  # the limits that its plans keep to
+    max_accel=float,
+    max_decel=float,
+    margin=float,  # m by which it may be further on than it is measured; 0 unless it is real
+    time_margin=float,  # s that its plans keep from the start and the end of a green
+    on_route=bool,  # false for a real vehicle that fits no path, and so is only an outline
+    plannable=bool,  # false for a real vehicle that is off its route, held or silent
+    blocked_at=float,  # the nearest outline on its path that no plan accounts for, as last told
     standstill=float,  # the gap that a CAV keeps behind it at rest
     hardest=float,  # m/s², the braking that those behind must allow for
     slot=int,  # of its plan or prediction in Traffic.plans
@@ -30,13 +37,26 @@ CAR = record_type(
     brake_from=float,  # a scripted incident: position, deceleration, and time still to go
     brake_decel=float,
     brake_for=float,
-    x=float,  # a real vehicle's measured pose
-    y=float,
-    heading=float,
+    crossed_at=float,  # when it really crossed the line, or inf
     energy=float,
     stop_count=int,
     moving=bool,
     exit=float,
+)
+
+
+# Where a real vehicle's outline lies across one path. Its first columns are those of a leader.
+OBSTACLE = record_type(
+    p=float,  # the end of the stretch that it blocks
+    length=float,  # of that stretch
+    v=float,  # along the path
+    standstill=float,
+    hardest=float,
+    id=int,
+    path=int,
+    foreseen=bool,  # its plan already tells those on this path where it will be
+    swept=bool,  # it is not there yet, but could not stop short of it
+    past_end=bool,  # it has left where the simulated road ends, and matters only to real vehicles
 )
 
 
@@ -62,6 +82,7 @@ class Traffic(NamedTuple):
     lights: Records  # LIGHT, by movement
     greens: Floats  # by movement, rows of start and end; those not in use start at inf
     entrants: Records  # ENTRANT, by lane
+    obstacles: Records
     counts: Records  # one COUNTS
     samples: Floats  # the log's rows; `counts` says how many are in use
     plan_events: Floats
@@ -87,6 +108,17 @@ def parameters_of(scenario: Scenario) -> Parameters:
 def plan_of(plans: Floats, car: Record) -> Floats:
     pieces: Floats = plans[car.slot, : car.pieces]
     return pieces
+
+
+@jitable
+def in_its_way(obstacle: Record, car: Record) -> bool:
+    if obstacle.path != car.path or obstacle.id == car.id:
+        return False
+    if obstacle.past_end and car.kind != EXTERNAL:
+        return False
+    if obstacle.swept:  # braking in vain would only leave it standing in the other's way
+        return bool(car.p + car.v**2 / (2 * car.hardest) <= obstacle.p - obstacle.length)
+    return bool(car.p < obstacle.p)
 
 
 @jitable

@@ -39,7 +39,10 @@ def test_colcon_gives_importable_messages_and_code(tmp_path, options):
     assert status == 0 and output.count(str(prefix)) == 2, output
     from intersim_ros.nodes.common.table import EXECUTABLES
 
-    assert {file.name for file in (prefix / "lib/intersim_ros").iterdir()} == set(EXECUTABLES)
+    assert {file.name for file in (prefix / "lib/intersim_ros").iterdir()} == {
+        *EXECUTABLES,
+        "follower",
+    }
     for name in ("launch/mixed.launch.py", "config/default.yaml", "config/intersim.rviz"):
         assert (prefix / "share/intersim_ros" / name).is_file()
 

@@ -74,3 +74,11 @@ def test_the_launch_fails_rather_than_overwrite_results(tmp_path):
     status, output = launch(tmp_path, "mixed", "out:=.")
     assert status != 0 and "force" in output, output
     assert (tmp_path / "trips.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("example", ["real_vehicle", "own_stack"])
+def test_one_command_shows_an_example_car_in_traffic(tmp_path, example):
+    arguments = f"example:={example}", "speed:=3", "rviz:=false", "out:=run"
+    status, output = launch(tmp_path, "example_car", *arguments)
+    assert status == 0 and "Real vehicle car: trips: 1" in output, output
+    assert json.loads((tmp_path / "run/summary.json").read_text())["finished"] == 5

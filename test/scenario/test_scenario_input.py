@@ -167,3 +167,20 @@ def test_the_manual_gives_every_setting_with_its_default_and_range():
         if "maximum" in schema:
             assert f"{schema['minimum']} to {schema['maximum']}" in allowed, key
         assert all(choice in allowed for choice in schema.get("enum", ())), key
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"scale": 0.1}, "as 10 is for a 1:10 model"),
+        ({"scale": "1:10", "length": 4.5}, "length 4.5; at scale 10 it must be from 0.02 to 2"),
+        ({"max_speed": 0.22}, "max_speed 0.22; at scale 1 it must be from 2 to 40"),
+        ({"width": 3.4}, "must be from 0.1 to 3.2"),
+        ({"frame": "my odom"}, "a frame's name"),
+        ({"laps": 0}, "from 1 to 1000"),
+    ],
+)
+def test_a_real_vehicle_that_could_not_drive_is_refused(keys, cause):
+    vehicle = {"name": "car", "approach": "S", "turn": "left"} | keys
+    with pytest.raises(InputError, match=cause):
+        load_scenario("default", {"external.vehicles": [vehicle]})

@@ -9,6 +9,7 @@ from intersim_ros.model.messages import LIGHT, RED, VEHICLE, PhasePlan, WorldSta
 from intersim_ros.model.movement import MOVEMENTS
 from intersim_ros.nodes.viewing.scene import Scene
 from intersim_ros.nodes.viewing.status import Status
+from intersim_ros.road.geometry import pose
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import load_scenario
 
@@ -24,6 +25,10 @@ def state_of(scene, *cars, tick=100):
     for vehicle, (number, movement, p, kind, mode) in zip(vehicles, cars, strict=True):
         vehicle.id, vehicle.p, vehicle.kind, vehicle.mode = number, p, kind, mode
         vehicle.path, vehicle.gap = scene.road.paths_of(MOVEMENTS[movement])[0], math.inf
+        vehicle.length, vehicle.width = scene.scenario.vehicle.length, scene.scenario.vehicle.width
+        vehicle.x, vehicle.y, vehicle.heading = pose(
+            scene.road.paths[vehicle.path], p, vehicle.length
+        )
     lights = np.zeros(len(scene.road.movements), LIGHT)
     lights["colour"], lights["until"] = RED, math.inf
     return WorldState(tick, tick / 10, vehicles, lights, PhasePlan(0, (), 0.0))

@@ -7,8 +7,7 @@ import pytest
 from driving import EW, NS, drive, scripted
 
 from intersim_ros.model.errors import InputError
-from intersim_ros.model.messages import CAV, EXTERNAL, HDV, STANDBY, Green, PhasePlan, Trajectory
-from intersim_ros.road.geometry import point
+from intersim_ros.model.messages import HDV, STANDBY, Green, PhasePlan, Trajectory
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import load_scenario
 from intersim_ros.simulation import Simulation, simulate
@@ -156,70 +155,3 @@ def test_an_incident_that_could_not_happen_is_refused(incidents, message):
     listed = [{"vehicle": k, "position": p, "decel": 5, "duration": 5} for k, p in incidents]
     with pytest.raises(InputError, match=message):
         drive(settings={"incidents": listed})
-
-
-def with_real_vehicle(approach, demand, policy, position, until):
-    """Yields the vehicles at each tick. The real one is at position(time), plan or no plan."""
-    real = {"name": "car", "approach": approach, "turn": "through"}
-    scenario = load_scenario(
-        "default", {"external.vehicles": [real], "penetration": 1, "demand": demand}
-    )
-    simulation = Simulation(load_scenario(), policy)
-    world = simulation.world = World(scenario, simulation.road)
-    path = simulation.road.paths[world.real_path("car")]
-    while (now := world.state.time) < until:
-        if (p := position(now + 0.1)) >= 0:
-            world.measure("car", *point(path, p), path.heading, (p - position(now)) / 0.1)
-        simulation.tick()
-        yield world.state.vehicles
-
-
-def test_cross_traffic_on_green_stops_for_a_real_vehicle_that_runs_the_red():
-    demand = {
-        "vehicles": 1,
-        "rate": 3600,
-        "headways": "uniform",
-        "approaches": {"W": 1},
-        "turns": {"through": 1},
-    }
-
-    def into_the_crossing(time):
-        return min(200 + 6 * time, 258.0)
-
-    *_, cars = with_real_vehicle("S", demand, scripted((EW, 0, 100)), into_the_crossing, 40)
-    (cav,) = cars[cars["kind"] == CAV]
-    assert cav.v == 0
-    assert 250 < cav.p < cav.yield_at < 270
-
-
-def test_vehicles_that_a_real_one_passes_still_keep_their_distance():
-    demand = {
-        "vehicles": 2,
-        "rate": 90,
-        "headways": "uniform",
-        "approaches": {"W": 1},
-        "turns": {"through": 1},
-    }
-    for cars in with_real_vehicle("W", demand, scripted(), lambda t: min(8 * (t - 70), 320.0), 200):
-        assert (np.diff(cars["p"][cars["kind"] == CAV]) < -7).all()
-    assert cars["kind"].tolist() == [EXTERNAL, CAV, CAV]
-
-
-def test_a_silent_real_vehicle_is_an_obstacle_and_a_stuck_run_says_so():
-    real = {"name": "car", "approach": "W", "turn": "through"}
-    demand = {"vehicles": 3, "approaches": {"W": 1}, "turns": {"through": 1}}
-    scenario = load_scenario("default", {"external.vehicles": [real], "demand": demand})
-    simulation = Simulation(load_scenario())
-    world = simulation.world = World(scenario, simulation.road)
-    x, y = point(simulation.road.paths[world.real_path("car")], 100.0)
-    assert "off its route" in world.measure("car", x, y + 10, 0.0, 0.0)
-    assert world.measure("car", x, y, 0.0, 5.0) is None
-    simulation.tick()
-    world.lose("car")
-    while not world.stalled:
-        simulation.tick()
-    cars = world.state.vehicles
-    assert cars["p"][0] == pytest.approx(100)
-    assert len(cars) == 4
-    assert (np.diff(cars["p"]) <= -7).all()
-    assert not world.done

@@ -193,7 +193,7 @@ def run_node(
     parser.add_argument("--parent", type=int, help="stop when this is no longer the parent process")
     gc.set_threshold(100_000)  # loading Numba makes many objects, and little garbage
     try:
-        arguments = _start_ros(parser)
+        arguments = start_ros(parser)
         status = _served(Process(name.format_map(vars(arguments)), arguments), serve)
     except InputError as error:
         print(f"intersim: {error}", file=sys.stderr)
@@ -203,7 +203,7 @@ def run_node(
     sys.exit(status)
 
 
-def _start_ros(parser: argparse.ArgumentParser) -> argparse.Namespace:
+def start_ros(parser: argparse.ArgumentParser) -> argparse.Namespace:
     try:
         arguments = parser.parse_intermixed_args(remove_ros_args(sys.argv)[1:])
         os.environ.update(table.environment())

@@ -59,7 +59,7 @@ def rows(
         table.append(Row("controller", "controller", [], True))
     for host in range(PLANNER_HOSTS):
         table.append(Row(f"planners_{host}", "planners", [f"--host={host}"], True))
-    if watched or speed > 0 or scenario.external.vehicles:
+    if watched or speed > 0 or (scenario.external.vehicles and not scenario.external.lockstep):
         table.append(Row("visualiser", "visualiser", [], True))
     if scenario.output.bag:
         table.append(Row("bag", "bag", [folder], False))

@@ -4,18 +4,21 @@ import logging
 import time
 
 from intersim_ros.model.messages import Commands, PhasePlan, Trajectory
+from intersim_ros.model.real_vehicle import real_vehicles
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.nodes.common.process import Process
 from intersim_ros.nodes.conducting.controls import Controls
 from intersim_ros.nodes.conducting.diagnostics import Diagnostics
-from intersim_ros.nodes.conducting.exchange import Exchange
+from intersim_ros.nodes.conducting.exchange import CLOCK_PERIOD, Exchange
 from intersim_ros.nodes.conducting.pace import Pace
 from intersim_ros.nodes.conducting.roll_call import RollCall
-from intersim_ros.nodes.vehicles.real_vehicle import RealVehicle
+from intersim_ros.nodes.vehicles.frames import Frames
+from intersim_ros.nodes.vehicles.link import Link
 from intersim_ros.results.progress import Progress
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.road.road import Road
 from intersim_ros.world.stepper import World
+from intersim_ros.world.traffic import time_of
 
 ASK_AGAIN = 0.1, 1.0  # s before the first repeat of a question, and at most between two
 EXPLAIN_AFTER = 2.0  # s of waiting for a node that is not merely starting
@@ -35,8 +38,10 @@ class Conductor:
         self.controls = Controls(process)
         self.diagnostics = Diagnostics(process)
         refuse = self.diagnostics.refuse
-        self.exchange = Exchange(process, not speed, refuse)
-        self.vehicles = [RealVehicle(process, each, refuse) for each in scenario.external.vehicles]
+        self._stacks_wait = bool(scenario.external.vehicles) and scenario.external.lockstep
+        self.exchange = Exchange(process, not speed or self._stacks_wait, refuse)
+        frames, paced = Frames(process), None if self._stacks_wait else speed
+        self.vehicles = [Link(process, v, frames, paced, refuse) for v in real_vehicles(scenario)]
         self.begin_run()
         process.every(0.5, self._diagnose)
 
@@ -46,13 +51,13 @@ class Conductor:
         self.controls.resetting = False
         self.exchange.begin_run()
         for vehicle in self.vehicles:
-            vehicle.begin_run(self.world, self.road, self.scenario.cav.max_decel)
+            vehicle.begin_run(self.world)
 
     def gather(self) -> None:
         """Wait until every node is discovered and has compiled its code."""
         process, since, said = self.process, self.process.age, set[str]()
         while True:
-            self.exchange.tell_time(0.0)
+            self.exchange.keep_time(0.0)
             process.spin_once(0.02)
             missing = self.roll.missing(self.exchange)
             missing |= {f"{v.name} (on {v.topic})" for v in self.vehicles if not v.discovered()}
@@ -70,13 +75,13 @@ class Conductor:
         """Returns when the traffic has gone, at a signal, or for a reset."""
         world = self.world
         while not (world.done or self._interrupted):
-            if world.stalled:
-                raise Abandoned("nothing has moved for a long time")
+            self._check_progress()
             self.exchange.ask(world)
+            self._ask_vehicles()
             if world.log_full or (self.speed and self.pace.ticks % RECORD_EVERY == 0):
                 recorder.add(world.drain())  # while the agents work
-            progress(world.state.time, *world.progress)
-            if self.speed and self.pace.ticks:
+            progress(world.now, *world.progress)
+            if self.pace.ticks and not self.exchange.answers.lockstep:
                 self._wait_for_the_clock()
             else:
                 self._wait_for_answers()
@@ -85,34 +90,70 @@ class Conductor:
                 self._step()
         self._diagnose()  # now, as saving the results takes a while
 
+    def dismiss_vehicles(self) -> None:
+        """However a run ends, no real vehicle is left with a plan."""
+        for vehicle in self.vehicles:
+            vehicle.dismiss()
+
     @property
     def _interrupted(self) -> bool:
         return self.process.stopping or self.controls.resetting
 
+    @property
+    def _coming(self) -> float:
+        return time_of(self.world.tick + 1, self.scenario.step)
+
+    def _check_progress(self) -> None:
+        for vehicle in self.vehicles:
+            if cause := vehicle.lost_cause:
+                raise Abandoned(f"{cause} (INTERSIM_TIMEOUT)")
+        if self.world.stalled:
+            states = (f"; {v.name} is {v.state}" for v in self.vehicles if v.state != "finished")
+            raise Abandoned(f"nothing has moved for a long time{''.join(states)}")
+
+    def _ask_vehicles(self) -> None:
+        for vehicle in self.vehicles:
+            vehicle.publish()
+        if self._stacks_wait:
+            self.exchange.tell_time(self._coming)
+
+    def _awaited_vehicles(self) -> set[str]:
+        asked = self.vehicles if self._stacks_wait else ()
+        return {v.name for v in asked if not v.has_answered(self._coming)}
+
     def _wait_for_answers(self) -> None:
         since, (interval, longest) = self.process.age, ASK_AGAIN
-        repeat = time.monotonic() + interval
-        while self.exchange.answers.awaited and not self._interrupted:
+        repeat, answers = time.monotonic() + interval, self.exchange.answers
+        while (self._awaited_vehicles() or answers.awaited) and not self._interrupted:
             self.process.spin_once(ASK_AGAIN[0])
             if time.monotonic() > repeat:
                 silent = set(map(self.roll.server_of, self.exchange.unanswered()))
                 self._check_patience(since, silent, "did not answer")
+                hint = f". Its odometry must be stamped {self._coming:g} s, as /clock is"
+                self._check_patience(since, self._awaited_vehicles(), "did not answer", hint)
                 self.exchange.ask_again()
+                if self._stacks_wait:
+                    self._ask_vehicles()
                 interval = min(2 * interval, longest)
                 repeat = time.monotonic() + interval
         if self.speed:
-            self._restart_clock(due_now=False)
+            if not self.pace.ticks:
+                self._restart_clock(due_now=False)
             self._wait_for_the_clock()
 
     def _wait_for_the_clock(self) -> None:
-        answers, deadline = self.exchange.answers, self.pace.deadline()
+        exchange, deadline = self.exchange, self.pace.deadline()
+        ticking = self.vehicles and not self._stacks_wait  # at 15 m/s a tick is metres out
         while not self._interrupted:
-            left = (deadline if answers.awaited else self.pace.due) - time.monotonic()
-            self.process.spin_once(min(left, 0.01 if self.vehicles else 0.1))
+            now = time.monotonic()
+            left = (deadline if exchange.answers.awaited else self.pace.due) - now
+            self.process.spin_once(
+                min(left, exchange.told_at + CLOCK_PERIOD - now if ticking else 0.1)
+            )
             if left <= 0:
                 return
-            if self.vehicles:  # at 15 m/s a clock that moves in ticks is metres out
-                self.exchange.tell_time(self.world.state.time + self.pace.into_tick())
+            if ticking:
+                exchange.keep_time(self.world.now + self.pace.into_tick())
 
     def _hold(self) -> None:
         if self.controls.holding:
@@ -136,10 +177,10 @@ class Conductor:
         for answer in answers.take():
             self._accept(answer)
         for vehicle in self.vehicles:
-            vehicle.measure(world, world.state.time + self.scenario.step)
+            vehicle.measure(self._coming)
         world.step()
         for vehicle in self.vehicles:
-            vehicle.guide(world)
+            vehicle.hear_world()
 
     def _accept(self, answer: Commands | Trajectory | PhasePlan) -> None:
         world, refuse = self.world, self.diagnostics.refuse
@@ -148,12 +189,8 @@ class Conductor:
         elif isinstance(answer, PhasePlan):
             if why := world.accept_phase_plan(answer):
                 refuse("phase_plan", why)
-        else:
-            real = [v for v in self.vehicles if v.is_new_plan(world, answer)]
-            if why := world.accept_trajectory(answer):
-                refuse("trajectories", why)
-            for vehicle in real:
-                vehicle.follow(world, answer)
+        elif why := world.accept_trajectory(answer):
+            refuse("trajectories", why)
 
     def _diagnose(self) -> None:
         paused = self.controls.paused

@@ -13,7 +13,7 @@ from intersim_ros.nodes.common.process import Process
 from intersim_ros.nodes.conducting.exchange import Exchange
 from intersim_ros.nodes.conducting.pace import Pace
 from intersim_ros.nodes.conducting.roll_call import RollCall
-from intersim_ros.nodes.vehicles.real_vehicle import RealVehicle
+from intersim_ros.nodes.vehicles.link import Link
 from intersim_ros.world.stepper import World
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -38,7 +38,7 @@ class Diagnostics:
         if self._refused[topic] <= PRINTED and not repeat:
             self.process.warn(f"refused a message on {topic}: {why}")
 
-    def publish(self, world: Any, roll: RollCall, vehicles: Iterable[RealVehicle]) -> None:
+    def publish(self, world: Any, roll: RollCall, vehicles: Iterable[Link]) -> None:
         report = DiagnosticArray(status=[world])
         report.header.stamp = convert.stamp(time.time())
         for name in sorted({*roll.required, *roll.health.peers}):
@@ -48,7 +48,7 @@ class Diagnostics:
             level = {"ready": OK, "starting": WARN}.get(state, ERROR)
             report.status.append(self._status(name, level, state, values))
         for vehicle in vehicles:
-            level = OK if vehicle.state in ("tracked", "finished") else WARN
+            level = OK if vehicle.state in ("tracked", "between laps", "finished") else WARN
             report.status.append(self._status(vehicle.name, level, vehicle.state, {}))
         for topic, (when, why) in self._last_refusal.items():
             level = WARN if self.process.age < when + WARN_FOR else OK
@@ -61,7 +61,7 @@ class Diagnostics:
         median, p99 = np.percentile(answers.latencies or [0], [50, 99]) * 1000
         values = {
             "pid": self.process.heartbeat.pid,
-            "time": f"{world.state.time:.2f}",
+            "time": f"{world.now:.2f}",
             "trips_ended": world.progress[0],
             "trips": world.progress[1],
             "real_time_factor": f"{pace.real_time_factor():.2f}",

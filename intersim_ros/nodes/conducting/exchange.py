@@ -1,6 +1,7 @@
 """The world's side of the topics that it shares with the other agents."""
 
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 
 from rosgraph_msgs.msg import Clock
@@ -14,12 +15,13 @@ from intersim_ros.nodes.conducting.pool import Pool
 from intersim_ros.world.stepper import World
 
 SIGNAL, PREDICTOR, OWN_PLANNER = "signal/request", "hdv/requests", "external/request"
+CLOCK_PERIOD = 0.01  # s of wall time
 
 
 class Exchange:
     def __init__(self, process: Process, lockstep: bool, refuse: Callable[[str, str], None]):
         self.process, self.refuse = process, refuse
-        self.pool = Pool()
+        self.pool, self.told_at = Pool(), 0.0
         self.run = (process.heartbeat.world << 32) - 1  # the low half counts resets
         self.answers = Answers(lockstep)
         self.questions: dict[int, tuple[str, Any]] = {}  # this tick's topic and message, by subject
@@ -77,6 +79,12 @@ class Exchange:
     def tell_time(self, time: float) -> None:
         self._told = max(self._told, time)
         self.clock.publish(Clock(clock=convert.stamp(self._told)))
+        self.told_at = monotonic()
+
+    def keep_time(self, time: float) -> None:
+        """Between ticks. Without a limit, a node that answers each /clock would feed on it."""
+        if monotonic() >= self.told_at + CLOCK_PERIOD:
+            self.tell_time(time)
 
     def unanswered(self) -> set[str]:
         """The topics on which a question is open."""

@@ -10,7 +10,7 @@ from intersim_ros.nodes.viewing.panel import LARGE, Panel
 from intersim_ros.nodes.viewing.plans import HORIZON, plan_arrow
 from intersim_ros.nodes.viewing.shapes import STYLE_COLOURS, Mesh, posed, shape
 from intersim_ros.nodes.viewing.signals import LAMPS
-from intersim_ros.results.drawing import STYLES
+from intersim_ros.results.styles import STYLES
 
 VEHICLES = Panel(-77 - 33j), Panel(-370 - 158j, LARGE)
 SYMBOLS = Panel(45 - 31.25j), Panel(205 - 150j, LARGE)

@@ -54,7 +54,7 @@ class Scene:
         return vehicles.transforms(bodies, Header(frame_id=FRAME, stamp=stamp(state.time)), prefix)
 
     def _bodies(self, state: WorldState) -> list[vehicles.Body]:
-        return [vehicles.body_of(car, self.scenario, self.road) for car in state.vehicles]
+        return [vehicles.body_of(car) for car in state.vehicles]
 
     def _traffic(self, state: WorldState) -> Iterator[Marker]:
         bodies, dots = self._bodies(state), []

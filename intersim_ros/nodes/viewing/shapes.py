@@ -9,7 +9,7 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
 
 from intersim_ros.nodes.viewing.plane import Places
-from intersim_ros.results.drawing import STYLES
+from intersim_ros.results.styles import STYLES
 
 FRAME = "map"
 # Heights in m, far enough apart for a viewer's depth buffer.

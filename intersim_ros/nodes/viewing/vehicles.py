@@ -10,11 +10,9 @@ from visualization_msgs.msg import Marker
 
 from intersim_ros.model.arrays import Record
 from intersim_ros.model.messages import EXTERNAL
-from intersim_ros.model.scenario import Scenario
 from intersim_ros.nodes.viewing.plane import strip
 from intersim_ros.nodes.viewing.shapes import STYLE_COLOURS, Mesh, posed, rgba, shape, text
-from intersim_ros.results.drawing import REAL
-from intersim_ros.road.geometry import pose
+from intersim_ros.results.styles import REAL
 from intersim_ros.road.road import Road
 
 HEIGHT = 1.5  # m
@@ -30,13 +28,9 @@ class Body(NamedTuple):
     width: float
 
 
-def body_of(car: Record, scenario: Scenario, road: Road) -> Body:
-    """The one place that finds a vehicle's pose and size."""
-    size = scenario.vehicle
-    x, y, heading = pose(road.paths[car.path], car.p, size.length)
-    return Body(
-        complex(x, y) - cmath.rect(size.length / 2, heading), heading, size.length, size.width
-    )
+def body_of(car: Record) -> Body:
+    centre = complex(car.x, car.y) - cmath.rect(car.length / 2, car.heading)
+    return Body(centre, float(car.heading), float(car.length), float(car.width))
 
 
 def style_of(car: Record) -> int:
