@@ -101,6 +101,23 @@ def lockstep() -> Figures:
     }
 
 
+def stack_lockstep() -> Figures:
+    """examples/own_stack.py in lockstep, in the example's traffic, from the first tick."""
+    example = Path(__file__).parents[1] / "examples/own_stack"
+    with running(f"{example}.yaml", "external.lockstep=true") as (process, watcher, _):
+        command = [sys.executable, f"{example}.py", "--lockstep"]
+        with subprocess.Popen(command) as stack:
+            try:
+                for _ in watcher.watch(process):
+                    pass
+            finally:
+                stack.terminate()
+        if process.returncode or watcher.first_tick is None:
+            raise RuntimeError(f"the run exited with status {process.returncode}")
+    last = watcher.reports[-1]
+    return {"times_real_time": last["time"] / (last["wall"] - watcher.first_tick)}
+
+
 def real_time(cavs: int = 100, seconds: float = 60.0) -> Figures:
     """Real time for `seconds`, from when `cavs` planner nodes are leased at once.
 
@@ -165,7 +182,7 @@ def without_numba() -> Figures:
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (lockstep, real_time, without_numba)}
+    parts = {each.__name__: each for each in (lockstep, stack_lockstep, real_time, without_numba)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"no part {', '.join(unknown)}; there are {', '.join(parts)}")
     for part in sys.argv[1:] or parts:

@@ -1,6 +1,8 @@
 """Every speed and memory figure in docs/performance.md, with SUMO beside ours.
 
-python benchmarks/speed.py [hour] [scaling] [plans] [start] [dds] [cold]      by default, all
+python benchmarks/speed.py [hour] [ten_hours] [scaling] [plans] [start] [dds] [cold]
+
+By default it measures all.
 """
 
 import json
@@ -67,19 +69,31 @@ def sim(folder: Path, settings: Mapping[str, object], program: list[str] = INTER
     return [*program, "sim", "sumo_match", *words, "--out", str(folder / "out"), "--force"]
 
 
-def hour(folder: Path) -> None:
-    scenario = load_scenario("sumo_match", HOUR)
+def beside_sumo(folder: Path, hours: int, repeats: int) -> None:
+    settings = HOUR | {"demand.duration": 3600 * hours}
+    scenario = load_scenario("sumo_match", settings)
     sumo_peer.build_network(folder, scenario)
     listed = list(arrivals(scenario, Road(scenario)))
     commands = {
         "SUMO binary": sumo_peer.prepare(folder, sumo_peer.SetUp("webster"), listed, scenario),
-        "pressure": sim(folder, HOUR),
-        "predictive": sim(folder, HOUR | {"signal.policy": "predictive"}),
+        "pressure": sim(folder, settings),
+        "predictive": sim(folder, settings | {"signal.policy": "predictive"}),
     }
-    # In turns, so that a busy spell hits all alike. The first round fills the caches.
-    rounds = [[measure(command) for command in commands.values()] for _ in range(REPEATS + 1)]
-    for name, costs in zip(commands, zip(*rounds[1:], strict=True), strict=True):
-        print(f"one hour, {name}: {median(costs)}")
+    for policy in ("pressure", "predictive"):  # fills the caches
+        measure(sim(folder, {"signal.policy": policy}))
+    # In turns, so that a busy spell hits all alike.
+    rounds = [[measure(command) for command in commands.values()] for _ in range(repeats)]
+    costs = [median(each) for each in zip(*rounds, strict=True)]
+    for name, cost in zip(commands, costs, strict=True):
+        print(f"{hours} h, {name}: {cost}; {cost.seconds / costs[0].seconds:.2f} of SUMO's time")
+
+
+def hour(folder: Path) -> None:
+    beside_sumo(folder, 1, REPEATS)
+
+
+def ten_hours(folder: Path) -> None:
+    beside_sumo(folder, 10, 3)
 
 
 def cold(folder: Path) -> None:
@@ -143,7 +157,7 @@ def dds(_: Path) -> None:
 
 
 def main() -> None:
-    parts: list[Callable[[Path], None]] = [hour, scaling, plans, start, dds, cold]
+    parts: list[Callable[[Path], None]] = [hour, ten_hours, scaling, plans, start, dds, cold]
     by_name = {part.__name__: part for part in parts}
     if unknown := set(sys.argv[1:]) - set(by_name):
         sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(by_name)}")
