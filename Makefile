@@ -21,8 +21,9 @@ unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 run: install
 	$(BIN)/intersim run $(ARGS)
 
+# Three workers, as many tests wait for the wall clock.
 test: install .venv/group-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=3 --dist=worksteal $(ARGS)
 
 lint: install .venv/group-lint
 	$(BIN)/ruff format --check

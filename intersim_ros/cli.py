@@ -3,12 +3,13 @@
 import atexit
 import contextlib
 import gc
+import importlib
 import itertools
 import os
 import sys
 import time
 from argparse import Namespace as Arguments
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,7 +24,7 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     # Importing Numba makes so many objects that collecting them takes a quarter of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads
     commands = {each.__name__[1:]: each for each in (_run, _sim, _audit, _report, _sweep, _counts)}
@@ -65,6 +66,9 @@ def _sim(arguments: Arguments) -> int:
     if scenario.output.bag:
         note = "no bag is written, as `intersim sim` has no topics; use `intersim run`"
         print(f"intersim: {note}", file=sys.stderr)
+    # Numba would import all of scipy.linalg, a tenth of a short run, only to see that it can.
+    with _hidden("scipy.linalg"), contextlib.suppress(ImportError):
+        importlib.import_module("numba.np.arraymath")
     from intersim_ros.results.progress import progress_bar
     from intersim_ros.results.summary import describe
     from intersim_ros.simulation import simulate
@@ -150,6 +154,18 @@ def _scenario(arguments: Arguments) -> "Scenario":
     return load_scenario(arguments.source, parse_overrides(arguments.settings))
 
 
+@contextlib.contextmanager
+def _hidden(module: str) -> Iterator[None]:
+    """Makes importing it fail. Only the command may do that, as it has the process to itself."""
+    modules: dict[str, object] = sys.modules  # type: ignore[assignment]
+    modules.setdefault(module, None)
+    try:
+        yield
+    finally:
+        if modules[module] is None:
+            del modules[module]
+
+
 def _mention_numba() -> None:
     from intersim_ros.model.jit import missing_numba
 
@@ -158,8 +174,6 @@ def _mention_numba() -> None:
 
 
 def _require_ros() -> None:
-    import importlib
-
     remedies = {
         "rclpy": "source a ROS 2 installation, or install with `make install`",
         "intersim_ros.msg": "build the messages with `colcon build` or `make install`",

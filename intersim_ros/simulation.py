@@ -12,6 +12,7 @@ from intersim_ros.fast_forward import Span, fast_forward
 from intersim_ros.hdv.model import HumanModel
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.interruptions import interruptions
+from intersim_ros.model.jit import specialised
 from intersim_ros.model.messages import HDV, Green, PhasePlan, PlanRequest, Trajectory, WorldState
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results.progress import Progress
@@ -42,6 +43,7 @@ class Simulation:
             planner and _checked_planner(planner),
             scenario.external.planner > 0,
         )
+        self._fast_forward: Callable[..., tuple[int, int, int]] | None = None
         self.refusal: str | None = None  # the first, for a caller who passed in their own
 
     def tick(self) -> None:
@@ -64,9 +66,11 @@ class Simulation:
             return
         phase_plan = self.policy(world.state) if world.signal_due else None
         until = min(world.next_event, world.now + most)
-        span = Span(world.tick, world.looked, steps=phase_plan is None, until=until)
+        span = Span(world.tick, world.looked, steps=phase_plan is None, until=float(until))
         agents = self.humans.drivers, planner.settings, planner.energy_weight
-        tick, leaving, fault = fast_forward(world.traffic, *agents, span)
+        if self._fast_forward is None:
+            self._fast_forward = specialised(fast_forward, world.traffic, *agents, span)
+        tick, leaving, fault = self._fast_forward(world.traffic, *agents, span)
         self._note("trajectory", FAULTS[fault])
         if span.steps:
             world.stepped_to(tick, leaving)

@@ -9,7 +9,8 @@ import pytest
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
-os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
+WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+os.environ["ROS_DOMAIN_ID"] = str(1 + (os.getppid() + WORKER) % 100)
 os.environ.pop("ROS_STATIC_PEERS", None)
 # Humble always checks the types of a message's fields, and later distributions only if asked.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
@@ -24,9 +25,10 @@ def compiled():
     from intersim_ros.scenario.loading import load_scenario
     from intersim_ros.simulation import Simulation, simulate
 
-    scenario = load_scenario("default", {"demand.vehicles": 4})
-    Simulation(scenario).warm_up()
-    simulate(scenario, None)
+    real = {"external.vehicles": [{"name": "car", "approach": "S", "turn": "left"}]}
+    for policy in ("pressure", "predictive"):
+        Simulation(load_scenario("default", real | {"signal.policy": policy})).warm_up()
+    simulate(load_scenario("default", {"demand.vehicles": 4}), None)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 
 from intersim_ros.cav.arcs import State
 from intersim_ros.model.arrays import Floats, Ints
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import LINE_MARGIN, CavLimits, latest_crossing
 from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START, P
 from intersim_ros.model.rear_end import least_braking_margin, least_margin, stop_point
@@ -61,7 +61,7 @@ def for_green(task: Task, start: float, end: float) -> Task:
     return Task(path, limits, search_step, ahead, buffer, braking_buffer, hint, start, end)
 
 
-@jitable
+@borrowing
 def keeps_distance(task: Task, pieces: Floats, until: float) -> bool:
     """Constraint (2) up to a given time, against leaders and conflict zones alike."""
     ahead, first = task.ahead, task.last_blocked[0]
@@ -79,7 +79,7 @@ def keeps_distance(task: Task, pieces: Floats, until: float) -> bool:
     return True
 
 
-@jitable
+@borrowing
 def earliest_crossing(task: Task) -> float:
     """No crossing comes before the green starts, or before the vehicle ahead is over the line."""
     ahead, t = task.ahead, task.green_start
@@ -91,7 +91,7 @@ def earliest_crossing(task: Task) -> float:
     return float(t)
 
 
-@jitable
+@borrowing
 def crosses_in_green(task: Task, pieces: Floats) -> bool:
     """Constraint (5)."""
     now, line = pieces[0, START], task.path.line
@@ -101,7 +101,7 @@ def crosses_in_green(task: Task, pieces: Floats) -> bool:
     return bool(deadline > now and state_at(pieces, deadline)[0] >= line)
 
 
-@jitable
+@borrowing
 def sure_of_green(task: Task, pieces: Floats) -> bool:
     """Once too close to stop, it crosses in green even if its leader brakes hard."""
     path, limits, ahead = task.path, task.limits, task.ahead
@@ -124,7 +124,7 @@ def sure_of_green(task: Task, pieces: Floats) -> bool:
     return latest <= task.green_end - BEFORE_GREEN_ENDS
 
 
-@jitable
+@borrowing
 def admissible(task: Task, pieces: Floats) -> bool:
     """A leg that ends at the line or beyond it, checked up to its last row."""
     until = pieces[-1, START]

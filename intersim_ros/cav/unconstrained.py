@@ -5,7 +5,7 @@ import math
 from intersim_ros.cav.arcs import State, chain, none
 from intersim_ros.cav.task import Task, admissible
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.trajectory import time_at
 
@@ -59,7 +59,7 @@ def crossing_interval(task: Task, start: State) -> tuple[float, float]:
     return time_at(fastest, line), time_at(slowest, line)
 
 
-@jitable
+@borrowing
 def _too_early(task: Task, start: State, distance: float, duration: float) -> bool:
     """Over the line before the green. Most candidates are, so this spares building them."""
     wait = task.green_start - start.t

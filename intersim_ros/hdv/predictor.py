@@ -6,7 +6,7 @@ import numpy as np
 
 from intersim_ros.hdv.idm import Drivers, drive
 from intersim_ros.model.arrays import Floats, Ints, Record
-from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.jit import borrowing, jit, jitable
 from intersim_ros.model.messages import (
     AMBER,
     END,
@@ -27,7 +27,7 @@ HORIZON = 120.0  # s
 _KNOT_SPACING = 1.0  # s; HORIZON over this must stay under MAX_PIECES
 
 
-@jitable
+@borrowing
 def _light_at(greens: Floats, amber: float, t: float) -> tuple[int, float]:
     """The colour, and the amber left. Whatever is not announced is taken to be red."""
     for k in range(len(greens) - 1, -1, -1):
@@ -37,7 +37,7 @@ def _light_at(greens: Floats, amber: float, t: float) -> tuple[int, float]:
     return RED, 0.0
 
 
-@jitable
+@borrowing
 def _rows_between(ahead: Floats, start: float, end: float, crossed: float, rows: Ints) -> int:
     """List the rows that may bind between two times, and count them."""
     count = 0
@@ -48,7 +48,7 @@ def _rows_between(ahead: Floats, start: float, end: float, crossed: float, rows:
     return count
 
 
-@jitable
+@borrowing
 def _look_ahead(car: Record, ahead: Floats, rows: Ints, count: int, t: float) -> None:
     car.gap, car.leader_speed, car.yield_at = math.inf, 0.0, math.inf
     for k in range(count):
@@ -70,7 +70,7 @@ def _last_change(greens: Floats, ahead: Floats) -> float:
     return float(last)
 
 
-@jitable
+@borrowing
 def _add_knot(pieces: Floats, count: int, t: float, p: float, v: float) -> int:
     if count > 1 and p == pieces[count - 1, P] == pieces[count - 2, P]:
         count -= 1  # one piece covers a whole standstill

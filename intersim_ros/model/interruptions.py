@@ -9,11 +9,11 @@ STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 @contextlib.contextmanager
-def interruptions() -> Iterator[list[int]]:
+def interruptions(*more: int) -> Iterator[list[int]]:
     """Signals that the caller ignores stay ignored, and only the main thread can catch any."""
     caught: list[int] = []
     main = threading.current_thread() is threading.main_thread()
-    numbers = [n for n in STOP_SIGNALS if main and signal.getsignal(n) != signal.SIG_IGN]
+    numbers = [n for n in (*STOP_SIGNALS, *more) if main and signal.getsignal(n) != signal.SIG_IGN]
     before = [signal.signal(number, lambda number, _: caught.append(number)) for number in numbers]
     try:
         yield caught

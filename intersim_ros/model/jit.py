@@ -2,6 +2,8 @@
 
 `jit` marks a way into compiled code. `jitable` marks a function that it may call, which stays plain
 Python for any other caller; that spares a wrapper and a cache entry for each, and so start-up time.
+`borrowing` is `jitable` for one that neither makes nor returns an array. It counts no references to
+the arrays that it reads, which would take as long as the arithmetic does.
 """
 
 import functools
@@ -9,6 +11,7 @@ import hashlib
 import importlib.util
 import logging
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -19,7 +22,7 @@ from typing import Any, TypeVar, cast
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 F = TypeVar("F", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parents[1]
-_waiting: list[Callable[..., Any]] = []
+_waiting: list[tuple[Callable[..., Any], bool]] = []  # with whether each counts references
 
 
 @functools.cache
@@ -41,7 +44,7 @@ def _fingerprint(folder: Path) -> str:
     digest = hashlib.sha256()
     for package in (_PACKAGE / "model", _PACKAGE / "road", folder):
         for source in map(Path.read_bytes, sorted(package.rglob("*.py"))):
-            if b"@jit" in source or b"record_type(" in source:
+            if re.search(rb"\n@jit|\n@borrowing|record_type\(", source):
                 digest.update(source)
     return digest.hexdigest()[:16]
 
@@ -56,8 +59,12 @@ def missing_numba() -> str | None:
     )
 
 
-def jitable(function: F) -> F:
-    _waiting.append(function)  # Numba is slow to import, so not until something needs compiling
+def borrowing(function: F) -> F:
+    return jitable(function, counted=False)
+
+
+def jitable(function: F, counted: bool = True) -> F:
+    _waiting.append((function, counted))  # Numba is slow to import, so not until it is needed
     if "numba" in sys.modules:
         _numba()
     return function
@@ -76,6 +83,13 @@ def jit(function: F) -> F:
         return cast(F, numba.njit(cache=root is not None, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def specialised(function: F, *arguments: Any) -> F:
+    """For calls with these very types. It spares Numba finding them anew, which can take 20 µs."""
+    if (numba := _numba()) is None or not hasattr(function, "compile"):
+        return function
+    return cast(F, function.compile(tuple(map(numba.typeof, arguments))))
 
 
 @functools.cache
@@ -109,5 +123,6 @@ def _numba() -> Any:
         return None
     extending: Any = numba.extending
     while _waiting:
-        extending.register_jitable(**_OPTIONS)(_waiting.pop())
+        function, counted = _waiting.pop()
+        extending.register_jitable(**_OPTIONS, **({} if counted else {"_nrt": False}))(function)
     return numba

@@ -3,7 +3,7 @@
 import math
 
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import CavLimits, braking_reach
 from intersim_ros.model.messages import DECEL, END, JERK, STANDSTILL, START
 from intersim_ros.model.trajectory import piece_end, piece_state
@@ -25,14 +25,14 @@ def cubic_minimum(c0: float, c1: float, c2: float, c3: float, length: float) -> 
     return least
 
 
-@jitable
+@borrowing
 def _overlap(pieces: Floats, k: int, ahead: Floats, row: int, until: float) -> tuple[float, float]:
     """The start and end of the time in which both piece k and the row hold."""
     start = max(pieces[k, START], ahead[row, START])
     return start, min(piece_end(pieces, k), ahead[row, END], until, start + _FOR_EVER)
 
 
-@jitable
+@borrowing
 def least_margin(
     pieces: Floats, ahead: Floats, row: int, until: float, reaction_time: float
 ) -> float:
@@ -52,7 +52,7 @@ def least_margin(
     return least
 
 
-@jitable
+@borrowing
 def stop_point(ahead: Floats, row: int, t: float, step: float) -> float:
     """Where a follower must be able to stop, should this row brake its hardest from time t."""
     p, v, _ = piece_state(ahead, row, t)
@@ -60,7 +60,7 @@ def stop_point(ahead: Floats, row: int, t: float, step: float) -> float:
     return float(p - 1.5 * v * step + v**2 / (2 * ahead[row, DECEL]) - ahead[row, STANDSTILL])
 
 
-@jitable
+@borrowing
 def least_braking_margin(
     pieces: Floats, ahead: Floats, row: int, until: float, limits: CavLimits
 ) -> float:

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.messages import JERK, START, P, U, V
 
 MAX_PIECES = 128
 
 
-@jitable
+@borrowing
 def set_piece(pieces: Floats, k: int, t: float, p: float, v: float, u: float, jerk: float) -> None:
     pieces[k, START], pieces[k, P], pieces[k, V], pieces[k, U], pieces[k, JERK] = t, p, v, u, jerk
 
@@ -24,7 +24,7 @@ def coasting(t: float, p: float, v: float) -> Floats:
     return pieces
 
 
-@jitable
+@borrowing
 def piece_state(pieces: Floats, k: int, t: float) -> tuple[float, float, float]:
     """p, v and u of piece k at time t."""
     s, v, u, jerk = t - pieces[k, START], pieces[k, V], pieces[k, U], pieces[k, JERK]
@@ -32,7 +32,7 @@ def piece_state(pieces: Floats, k: int, t: float) -> tuple[float, float, float]:
     return p, v + s * (u + s * jerk / 2), u + s * jerk
 
 
-@jitable
+@borrowing
 def state_at(pieces: Floats, t: float) -> tuple[float, float, float]:
     """p, v and u at time t."""
     low, high = 0, len(pieces) - 1
@@ -45,17 +45,17 @@ def state_at(pieces: Floats, t: float) -> tuple[float, float, float]:
     return piece_state(pieces, low, t)
 
 
-@jitable
+@borrowing
 def piece_end(pieces: Floats, k: int) -> float:
     return float(pieces[k + 1, START]) if k + 1 < len(pieces) else math.inf
 
 
-@jitable
+@borrowing
 def stands_still(pieces: Floats, k: int) -> bool:
     return bool(abs(pieces[k, V]) + abs(pieces[k, U]) + abs(pieces[k, JERK]) < 1e-9)
 
 
-@jitable
+@borrowing
 def time_at(pieces: Floats, p: float) -> float:
     """When the trajectory passes p: its start if it already has, inf if it never does."""
     last = len(pieces) - 1
@@ -83,7 +83,7 @@ def hermite(distance: float, duration: float, v0: float, v1: float) -> tuple[flo
     return (6 * mean - 4 * v0 - 2 * v1) / duration, 6 * (v0 + v1 - 2 * mean) / duration**2
 
 
-@jitable
+@borrowing
 def speed_range(pieces: Floats, k: int, start: float, end: float) -> tuple[float, float]:
     """The lowest and highest speed of piece k between two times."""
     _, v0, u0 = piece_state(pieces, k, start)
@@ -92,7 +92,7 @@ def speed_range(pieces: Floats, k: int, start: float, end: float) -> tuple[float
     return min(v0, v1, turning), max(v0, v1, turning)
 
 
-@jitable
+@borrowing
 def within_limits(pieces: Floats, limits: CavLimits, tolerance: float) -> bool:
     """Constraints (3) and (4), exactly."""
     for k in range(len(pieces)):
@@ -108,7 +108,7 @@ def within_limits(pieces: Floats, limits: CavLimits, tolerance: float) -> bool:
     return True
 
 
-@jitable
+@borrowing
 def energy(pieces: Floats) -> float:
     """∫u²/2 dt."""
     total = 0.0

@@ -3,6 +3,7 @@
 import argparse
 import math
 import re
+import signal
 import sys
 import time
 from typing import Any
@@ -42,7 +43,8 @@ class Follower(Loop):
         self._trajectory: Floats = np.empty((0, 6))
         self._frame, self._odometry = "", Odometry()
         self._heard = self._drove = -math.inf  # by the wall clock
-        self._driving = False
+        self._driving, self._top = False, 0.0
+        self._missed_at = time.monotonic() + 5
 
     def stop(self, why: str) -> None:
         if self._driving:
@@ -79,11 +81,15 @@ class Follower(Loop):
         if self._frame != odometry.header.frame_id.removeprefix("/"):
             return self.stop("the trajectory is in another frame")
         self._driving, self._drove = True, time.monotonic()
-        return self._send(*pursuit.command(trajectory, now, pose))
+        self._top = max(self._top, trajectory[:, pursuit.SPEED].max())
+        return self._send(*pursuit.command(trajectory, now, pose, self._top))
 
     def _watch(self) -> None:
         if time.monotonic() > self._heard + FRESH:
             self.stop("the odometry has stopped")
+        if self._heard == -math.inf and time.monotonic() > self._missed_at:
+            self._missed_at, topic = math.inf, self.node.resolve_topic_name("odom")
+            self.node.get_logger().warning(f"no odometry has come on {topic}; remap odom to yours")
 
     def _send(self, speed: float, yaw_rate: float) -> None:
         message = twist = self._kind()
@@ -113,7 +119,7 @@ def main() -> int:
     except InputError as error:
         print(f"intersim: {error}", file=sys.stderr)
         return 2
-    with interruptions() as interrupted:
+    with interruptions(signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP) as interrupted:
         follower = Follower(vehicle, arguments.stamped)
         topic = follower.node.resolve_topic_name("cmd_vel")
         follower.node.get_logger().warning(f"this node moves hardware, by {topic}")

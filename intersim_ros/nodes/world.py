@@ -104,7 +104,7 @@ def record(conductor: Conductor, out: Path) -> Summary:
         conductor.process.warn(f"{why}; the run ends here", logging.ERROR)
     finally:
         with contextlib.suppress(RuntimeError):  # the results are saved even if ROS has failed
-            conductor.dismiss_vehicles()
+            conductor.halt_vehicles()
         recorder.add(conductor.world.drain())
         summary = recorder.close(complete=conductor.world.done)
     return summary

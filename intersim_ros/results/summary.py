@@ -1,6 +1,7 @@
 """The figures of summary.json, and their short form for the terminal."""
 
 import dataclasses
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -32,17 +33,19 @@ class _Totals:
     """Running totals, so that no list of trips is kept."""
 
     def __init__(self) -> None:
-        self.counts: Counter[str] = Counter()
+        self.counts: defaultdict[str, int] = defaultdict(int)
         self.sums: defaultdict[str, float] = defaultdict(float)
-        self.largest: dict[str, float] = {}
+        self.largest: defaultdict[str, float] = defaultdict(lambda: -math.inf)
 
     def add(self, measures: dict[str, float | None]) -> None:
-        self.counts["arrived"] += 1
+        counts, sums, largest = self.counts, self.sums, self.largest
+        counts["arrived"] += 1
         for name, value in measures.items():
             if value is not None:
-                self.counts[name] += 1
-                self.sums[name] += value
-                self.largest[name] = max(value, self.largest.get(name, value))
+                counts[name] += 1
+                sums[name] += value
+                if value > largest[name]:
+                    largest[name] = value
 
     def figures(self) -> Summary:
         def mean(name: str) -> float | None:

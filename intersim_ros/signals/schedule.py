@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
-from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.jit import borrowing, jit, jitable
 from intersim_ros.model.messages import Green
 from intersim_ros.signals.queues import Queues
 
@@ -60,7 +60,7 @@ def _crossing(call: Record, green_start: float, previous: float) -> float:
     return float(max(call.ready, green_start + call.start_up, previous + call.headway))
 
 
-@jitable
+@borrowing
 def _cost_to_go(search: Search, served: Ints, phase: int, end: float) -> float:
     """A guess for those unserved, as if each lane had the next green to itself."""
     total, calls = 0.0, search.calls
@@ -75,7 +75,7 @@ def _cost_to_go(search: Search, served: Ints, phase: int, end: float) -> float:
     return total
 
 
-@jitable
+@borrowing
 def _offer(
     search: Search, parent: Record, served: Ints, phase: int, end: float, cost: float
 ) -> None:

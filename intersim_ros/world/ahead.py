@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.messages import AHEAD_COLUMNS, DECEL, END, JERK, PRIORITY, STANDSTILL, START
 from intersim_ros.model.trajectory import MAX_PIECES, piece_end, set_piece, state_at, time_at
 from intersim_ros.world.traffic import Traffic, in_its_way, plan_of
@@ -22,13 +22,13 @@ class Binding(NamedTuple):
     priority: float
 
 
-@jitable
+@borrowing
 def _bind(rows: Floats, row: int, end: float, binding: Binding) -> None:
     rows[row, END], rows[row, STANDSTILL] = end, binding.standstill
     rows[row, DECEL], rows[row, PRIORITY] = binding.decel, binding.priority
 
 
-@jitable
+@borrowing
 def _add_leader(
     rows: Floats, count: int, pieces: Floats, length: float, offset: float, binding: Binding
 ) -> int:
@@ -70,7 +70,7 @@ def add_rival(
     return count
 
 
-@jitable
+@borrowing
 def _yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
     if not pairs[car.path, other.path].conflict or other.crossing == math.inf:
         return False

@@ -33,10 +33,8 @@ def _completed(
             return
         kind = "CAV" if rng.random() < scenario.penetration else "HDV"
         speed = round(low + (high - low) * rng.random(), 2)
-        yield arrival._replace(
-            kind="HDV" if number in scripted else arrival.kind or kind,
-            speed=speed if arrival.speed is None else arrival.speed,
-        )
+        kind = "HDV" if number in scripted else arrival.kind or kind
+        yield Arrival(*arrival[:3], kind, speed if arrival.speed is None else arrival.speed)
 
 
 def _from_file(scenario: Scenario, road: Road) -> Iterator[Arrival]:
@@ -71,10 +69,10 @@ def _drawn(demand: Demand, road: Road, rng: random.Random) -> Iterator[Arrival]:
 
     now, owed = 0.0, headway()
     for end, volumes in _intervals(demand, road):
-        rate = sum(volumes) / 3600
+        rate, totals = sum(volumes) / 3600, list(itertools.accumulate(volumes))
         while rate and now + owed / rate < end:
             now += owed / rate
-            (movement,) = rng.choices(road.movements, volumes)
+            (movement,) = rng.choices(road.movements, cum_weights=totals)
             yield Arrival(round(now, 2), *movement, None, None)
             owed = headway()
         owed -= rate * (end - now) if rate else 0.0

@@ -12,6 +12,7 @@ from intersim_ros.world.motion import MOVING
 from intersim_ros.world.traffic import CAR
 
 _BYTES = np.dtype((np.void, CAR.itemsize))  # NumPy copies records field by field, and these whole
+_SHOWN = np.dtype((np.void, VEHICLE.itemsize))
 
 
 class Fleet:
@@ -26,7 +27,8 @@ class Fleet:
 
     def vehicles(self) -> Records:
         """A copy of what the agents may see."""
-        return np.ndarray(len(self.cars), VEHICLE, self._rows.data, 0, CAR.itemsize).copy()
+        rows: Records = np.ndarray(len(self.cars), _SHOWN, self._rows, 0, CAR.itemsize)
+        return rows.copy().view(VEHICLE)
 
     def add(self, id_: int, kind: int, path: int, t: float, p: float, v: float) -> Record:
         """At the back of its lane. The row that it gives is valid until the fleet next changes."""

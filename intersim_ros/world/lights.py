@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.model.arrays import Floats
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.log import LightChange
 from intersim_ros.model.messages import AMBER, COLOURS, GREEN, LIGHT, RED, Green, PhasePlan
 from intersim_ros.model.scenario import Scenario
@@ -23,7 +23,7 @@ class Window(NamedTuple):
     end: float
 
 
-@jitable
+@borrowing
 def next_green(greens: Floats, movement: int, now: float, amber: float) -> Window:
     """The one under way or coming, with so many seconds of amber counted as green."""
     k = 0
@@ -54,16 +54,17 @@ class Lights:
         count = len(road.movements)
         self._windows: list[Windows] = [[] for _ in range(count)]
         self._shown: list[tuple[int, float]] = [(-1, 0.0)] * count
+        self._until = [-math.inf] * count  # when each head is next due a look
         self.plan = PhasePlan(-1, (), 0.0)
         self.heads = np.zeros(count, LIGHT)
         self.greens = np.full((count, MAX_GREENS + 2, 2), math.inf)  # with one past, and an end
         self.next_change = 0.0
-        self.changes: list[LightChange] = []
+        self._changes: dict[tuple[object, ...], LightChange] = {}  # by time and movement
         self.show(0.0)
 
-    def accept(self, plan: PhasePlan, now: float) -> str | Floats:
+    def accept(self, plan: PhasePlan, now: float) -> str | list[float]:
         """Why the plan is refused; or, for each movement, from when its greens differ."""
-        changed = np.full(len(self._windows), math.inf)
+        changed = [math.inf] * len(self._windows)
         if math.isnan(plan.update_at):
             return "update_at is not a number"
         if plan.greens != self.plan.greens:
@@ -74,6 +75,7 @@ class Lights:
                 return fault
             for movement, (old, new) in enumerate(zip(self._windows, windows, strict=True)):
                 if new != old:
+                    self._until[movement] = -math.inf
                     changed[movement] = _first_difference(old, new, now)
                     self.greens[movement, : len(new) + 1] = [*new, (math.inf, math.inf)]
             self._windows = windows
@@ -83,21 +85,25 @@ class Lights:
 
     def show(self, now: float) -> None:
         """Bring the heads up to date. Needed only at `next_change`."""
-        heads = []
         for movement, windows in enumerate(self._windows):
+            if self._until[movement] > now + _EPSILON:
+                continue
             colour, since, until = self._head(windows, now + _EPSILON)
             if colour != self._shown[movement][0]:
                 time = max(since, self._shown[movement][1])
                 self._log(LightChange(time, *self._road.movements[movement], COLOURS[colour]))
                 self._shown[movement] = colour, time
-            heads.append((colour, until))
-        self.heads[:] = heads
-        self.next_change = min(until for _, until in heads) - _EPSILON
+            self.heads[movement], self._until[movement] = (colour, until), until
+        self.next_change = min(self._until) - _EPSILON
+
+    def drain(self) -> list[LightChange]:
+        changes, self._changes = self._changes.values(), {}
+        return sorted(changes, key=lambda change: change.time)
 
     def _log(self, change: LightChange) -> None:
         """A change replaces one made at the same instant, such as red before the first plan."""
-        self.changes = [each for each in self.changes if each[:3] != change[:3]]
-        self.changes.append(change)
+        self._changes.pop(change[:3], None)
+        self._changes[change[:3]] = change
 
     def _head(self, windows: Windows, now: float) -> tuple[int, float, float]:
         """The colour, since when and until when."""
@@ -143,7 +149,7 @@ class Lights:
 
     def _withdrawn(self, windows: list[Windows], now: float) -> str | None:
         for movement, old, new in zip(self._road.movements, self._windows, windows, strict=True):
-            for start, end in old:
+            for start, end in old if new != old else ():
                 if end > now + _EPSILON and not any(
                     a <= start + _EPSILON and b >= end - _EPSILON for a, b in new
                 ):

@@ -3,7 +3,7 @@
 import math
 
 from intersim_ros.model.arrays import Floats, Record, Records
-from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.jit import borrowing, jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import (
     CAV,
@@ -28,7 +28,7 @@ _TRACKING_ERROR = 0.5  # m from its plan at which a CAV is planned again
 _NOTICEABLE = 0.01  # m/s²; the filter trimming less than this is rounding
 
 
-@jitable
+@borrowing
 def _find(cars: Records, id_: int, first: int) -> int:
     """The index of a vehicle, looking from `first` on and then from the start; -1 if absent."""
     for k in range(first, first + len(cars)):
@@ -101,7 +101,7 @@ def _move(car: Record, path: Record, now: float, step: float) -> None:
         car.exit = now + _time_to_cover(path.end - p, v, u)
 
 
-@jitable
+@borrowing
 def _sample(samples: Floats, row: int, car: Record, now: float) -> None:
     samples[row, 0], samples[row, 1], samples[row, 2] = now, car.id, car.p
     samples[row, 3], samples[row, 4], samples[row, 5] = car.v, car.u, car.x

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Record, Records
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV, STANDBY
 from intersim_ros.road.geometry import pose
@@ -42,7 +42,7 @@ def _keep_out(car: Record, pair: Record) -> None:
     car.room, car.stop_by = min(car.room, car.yield_at), min(car.stop_by, car.yield_at)
 
 
-@jitable
+@borrowing
 def _give_way(
     car: Record, other: Record, paths: Records, pairs: Records, parameters: Parameters
 ) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records
-from intersim_ros.model.jit import jit, jitable
+from intersim_ros.model.jit import borrowing, jit, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
@@ -26,7 +26,7 @@ from intersim_ros.world.traffic import Traffic, plan_of
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
 
 
-@jitable
+@borrowing
 def _differs(old: Floats, new: Floats, end: float, now: float) -> bool:
     last = max(old[-1, START], new[-1, START], now) + 5
     for k in range(min(int(last - now), 600) + 1):

@@ -6,7 +6,7 @@ Each function works in the speed to be reached after one step.
 import math
 
 from intersim_ros.model.arrays import Floats, Record
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import (
     LINE_MARGIN,
     CavLimits,
@@ -23,7 +23,7 @@ _POSITION_GAIN, _SPEED_GAIN = 1.0, 2.0  # 1/s², 1/s: critically damped
 _GENTLE = 2.0  # m/s², for driving without a plan
 
 
-@jitable
+@borrowing
 def track(car: Record, pieces: Floats, now: float, step: float) -> float:
     p, v, _ = state_at(pieces, now)
     next_v = state_at(pieces, now + step)[1]

@@ -161,13 +161,14 @@ class World:
         return self._logbook.full
 
     def drain(self) -> Log:
-        for car in self._fleet.cars:  # an interrupted run must list how far each trip got
+        cars = self._fleet.cars
+        for car in cars[cars["crossed_at"] < math.inf]:  # an interrupted run lists how far each got
             self._trips.note_crossing(car)
         samples, plans, counts = self._logbook.drain()
-        changes = sorted(self._lights.changes, key=lambda change: change.time)
-        self._lights.changes = []
         records = tuple((name, each.record) for name, each in self.real_vehicles.items())
-        return Log(self.now, samples, self._trips.drain(), changes, plans, counts, records)
+        return Log(
+            self.now, samples, self._trips.drain(), self._lights.drain(), plans, counts, records
+        )
 
     def warm_up(self) -> None:
         """Compile everything now, by taking one vehicle through a throwaway world."""
@@ -270,8 +271,8 @@ class World:
         changed = self._lights.accept(plan, self.now)
         if isinstance(changed, str):
             return changed
-        if changed.min() < math.inf:
-            warn_of_greens(self.traffic, changed)
+        if min(changed) < math.inf:
+            warn_of_greens(self.traffic, np.array(changed))
         return None
 
     def _fall_back_to_fixed_time(self) -> None:

@@ -26,15 +26,13 @@ class Trips:
         self._note(self.under_way[id_]._replace(entry=time))
 
     def note_crossing(self, car: Record) -> None:
-        if car.crossed_at < math.inf:
-            self._note(self.under_way[car.id]._replace(stop_line=float(car.crossed_at)))
+        self._note(self.under_way[car.id]._replace(stop_line=float(car.crossed_at)))
 
     def finish(self, car: Record) -> None:
-        self.note_crossing(car)
-        trip, exit_time = self.under_way.pop(car.id), float(car.exit)
-        self._changed.append(
-            trip._replace(exit=exit_time, stops=int(car.stop_count), energy=float(car.energy))
-        )
+        line = float(car.crossed_at) if car.crossed_at < math.inf else None
+        trip, left = self.under_way.pop(car.id), float(car.exit)
+        stops, energy = int(car.stop_count), float(car.energy)
+        self._changed.append(trip._replace(stop_line=line, exit=left, stops=stops, energy=energy))
         self.finished += 1
 
     def drain(self) -> list[Trip]:

@@ -1,6 +1,7 @@
 """A lab robot with no code of its own: it publishes odom, and obeys cmd_vel."""
 
 import math
+import signal
 import time
 
 import pytest
@@ -71,7 +72,9 @@ def test_a_model_car_turns_left_in_full_size_traffic(rig, scale, kind):
     rig.until(lambda: robot.commands[-1].linear.x == 0)  # the run is over
 
 
-@pytest.mark.parametrize("fault", ["stale", "frame", "not finite", "no odometry", "SIGTERM"])
+@pytest.mark.parametrize(
+    "fault", ["stale", "frame", "not finite", "no odometry", "SIGTERM", "SIGHUP"]
+)
 def test_the_follower_stops_the_robot(rig, fault):
     robot, follower = Robot(rig), rig.start(*FOLLOWER)
     plans = rig.node.create_publisher(MultiDOFJointTrajectory, "bot/trajectory", qos.LATCHED)
@@ -93,8 +96,8 @@ def test_the_follower_stops_the_robot(rig, fault):
         return robot.commands[-1].linear.x if robot.commands else None
 
     rig.until(lambda: (tick() or 0) > 0.8)
-    if fault == "SIGTERM":
-        follower.process.terminate()
+    if fault.startswith("SIG"):
+        follower.process.send_signal(signal.Signals[fault])
     rig.until(lambda: tick(fault) == 0)
     assert "moves hardware" in follower.output and "Traceback" not in follower.output
     if fault == "stale":  # well before its 8 s of points have run out

@@ -90,10 +90,10 @@ class Conductor:
                 self._step()
         self._diagnose()  # now, as saving the results takes a while
 
-    def dismiss_vehicles(self) -> None:
+    def halt_vehicles(self) -> None:
         """However a run ends, no real vehicle is left with a plan."""
         for vehicle in self.vehicles:
-            vehicle.dismiss()
+            vehicle.halt()
 
     @property
     def _interrupted(self) -> bool:
@@ -157,6 +157,9 @@ class Conductor:
 
     def _hold(self) -> None:
         if self.controls.holding:
+            for vehicle in self.vehicles:
+                if vehicle.on_wall_clock:  # its plan would run on while the lights stand still
+                    vehicle.halt()
             shown = self.process.age
             while self.controls.holding and not self.process.stopping:
                 self.process.spin_once()

@@ -22,7 +22,7 @@ from intersim_ros.world.real.route import LEAD_IN
 from intersim_ros.world.stepper import World
 
 READ_PER_TICK = 50  # the latest odometry messages; the rest are dropped unread
-_QUIET = 5.0  # s before the same news is told again
+_QUIET = 5.0  # s before the same news is told again, or that there is none
 _MISPLACED = (
     f"it is not on its approach; put it in its lane, facing the stop line, from {LEAD_IN:g} m "
     "before the start of its route up to the line"
@@ -59,6 +59,7 @@ class Link:
         self._view = outgoing.Viewpoint(self._vehicle.frame, self._vehicle.placement, 0.0)
         self._stamp = self._heard = self._heard_wall = -math.inf
         self._trouble: tuple[float, str] | None = None  # since when, and its first cause
+        self._missed_at = _QUIET
         self._told: dict[str, float] = {}
         self._answer: Any = None  # in lockstep, the odometry for the coming tick
         self._frames.forget()
@@ -73,7 +74,7 @@ class Link:
     def lost_cause(self) -> str | None:
         """Why the run should end, if the vehicle has been of no use for the whole time-out."""
         limit = self._process.timeout
-        if self._trouble and self._process.age - self._trouble[0] > limit:
+        if self._trouble and self._age - self._trouble[0] > limit:
             return f"{self.name} could not be guided for {limit:g} s, as {self._trouble[1]}"
         return None
 
@@ -123,12 +124,15 @@ class Link:
                 self._told[kind] = now
                 self._process.warn(text)
         tracker.news.clear()
+        if self.state == "not found" and not self._trouble and now >= self._missed_at:
+            self._missed_at = math.inf
+            self._process.warn(f"no odometry has come on {self.topic}, though it has a publisher")
         if self._heard < now - 1e-6:
             return
         if self.state == "not on its approach":
             self._refuse(_MISPLACED)
         elif self.state == "off its route" and tracker.car.v == 0:
-            self._trouble = self._trouble or (self._process.age, "it stands off its route")
+            self._trouble = self._trouble or (self._age, "it stands off its route")
         else:
             self._trouble = None
 
@@ -150,9 +154,18 @@ class Link:
             light = tracker.light(world.traffic, world.now)
             self._signals.publish(outgoing.signal(light, view, world.now))
 
-    def dismiss(self) -> None:
-        self._tracker.dismiss(self._world.traffic, self._world.now)
+    @property
+    def on_wall_clock(self) -> bool:
+        return self._stamp > WALL_CLOCK
+
+    def halt(self) -> None:
+        self._tracker.halt(self._world.traffic, self._world.now)
         self.publish()
+
+    @property
+    def _age(self) -> float:
+        """For the time-out. In lockstep nothing may depend on how fast the machine is."""
+        return self._world.now if self._lockstep else self._process.age
 
     def _take(self, message: Any, now: float) -> None:
         frame, wall = message.header.frame_id.removeprefix("/"), time.time()
@@ -171,5 +184,5 @@ class Link:
         if self.state != "finished":
             record = self._tracker.record
             record.refused, record.first_refusal = record.refused + 1, record.first_refusal or why
-            self._trouble = self._trouble or (self._process.age, why)
+            self._trouble = self._trouble or (self._age, why)
             self._tell_refusal(self.topic, why)

@@ -11,10 +11,12 @@ TIME, X, Y, HEADING, SPEED, YAW_RATE = range(6)  # the columns of a trajectory
 _LEAD = 0.15  # s by which a robot is taken to answer late
 _CATCH_UP = 1.0  # 1/s
 _STEERING = 2.0  # rad/s, critically damped
+_MOST_STEERING = 1.0  # rad/s on top of what the path itself needs
 
 
-def command(trajectory: Floats, now: float, pose: Pose) -> tuple[float, float]:
-    times, top = trajectory[:, TIME], float(trajectory[:, SPEED].max())
+def command(trajectory: Floats, now: float, pose: Pose, top: float) -> tuple[float, float]:
+    """`top` is the highest speed that the robot has been sent, and sets the scale."""
+    times = trajectory[:, TIME]
     x, y, heading = (np.interp(now, times, trajectory[:, k]) for k in (X, Y, HEADING))
     speed, yaw_rate = (np.interp(now + _LEAD, times, trajectory[:, k]) for k in (SPEED, YAW_RATE))
     if speed <= 0:
@@ -28,4 +30,5 @@ def command(trajectory: Floats, now: float, pose: Pose) -> tuple[float, float]:
     left = (y - pose.y) * math.cos(heading) - (x - pose.x) * math.sin(heading)
     askew, slow = math.remainder(heading - pose.heading, math.tau), 0.3 * top
     steering = _STEERING * (2 * askew + _STEERING * left / max(forward, slow))
+    steering = np.clip(steering, -_MOST_STEERING, _MOST_STEERING)
     return float(forward), float(curvature * forward + steering * min(forward / slow, 1.0))

@@ -15,7 +15,8 @@ class Estimate:
         self._reading: Reading | None = None
 
     def measure(self, reading: Reading) -> None:
-        self._reading = reading._replace(speed=self.speedometer.speed(reading))
+        if (speed := self.speedometer.speed(reading)) is not None:
+            self._reading = reading._replace(speed=speed)
 
     def advance(self, curvature: float, told: float | None) -> None:
         """To the next tick. `told` is the change of speed that it was sent, if any still holds.

@@ -16,6 +16,7 @@ from intersim_ros.world.relay import store
 from intersim_ros.world.traffic import Traffic, plan_of
 
 REPUBLISH = 1.0  # s, so that the horizon moves on
+_CRAWL = 1.0  # m/s, too slow for a silent vehicle to roll on out of the junction
 _ASK_AGAIN = 0.3  # s after a plan that could not be sent
 
 
@@ -74,7 +75,7 @@ class Guide:
         elif car.on_route and not situation.held:
             if car.plannable and car.plan_tick >= 0 and car.mode != FALLBACK:
                 yield plan_of(traffic.plans, car), int(car.plan_tick)
-            if car.plannable or car.v > 0:  # one that cannot be heard is never set moving
+            if car.plannable or car.v > _CRAWL:
                 yield stopping.stop(situation, traffic.paths[car.path], now), -1
         yield stopping.stop_before(car, -math.inf, now), -1
 

@@ -15,6 +15,7 @@ from intersim_ros.world.real.route import LEAD_IN
 from intersim_ros.world.traffic import OBSTACLE
 
 _ALONG = 0.7  # the cosine of the angle within which it moves along a path rather than across it
+_CLOSED_UP = 5.0  # m; the planner does not move up for less
 _DELAY = 0.3  # s before a real vehicle starts to brake
 
 
@@ -105,3 +106,10 @@ def obstacles_of(body: Records, on_trip: bool, around: Surroundings) -> Records:
             row.past_end = along > _ALONG and row.p - path.box_end > around.past_end
             count += 1
     return rows[:count]
+
+
+def queued_past_end(car: Record, obstacles: Records) -> bool:
+    """It is right behind a real vehicle that has finished, and so can get no further itself."""
+    parked = obstacles[obstacles["past_end"] & (obstacles["path"] == car.path)]
+    gaps = parked["p"] - parked["length"] - parked["standstill"] - car.p - car.margin
+    return bool(((parked["v"] == 0) & (parked["p"] > car.p) & (gaps < _CLOSED_UP)).any())

@@ -13,13 +13,14 @@ from intersim_ros.road.road import Road
 from intersim_ros.world.fleet import Fleet
 
 LEAD_IN = 50.0  # m before the start of its route, and after the end, in which it is still on it
-_ASKEW = 1.0  # rad from the path's heading
+_TURNED, _ASKEW = 0.3, 1.0  # rad from a path's heading at which it may be leaving it, and has
 
 
 class Fit(NamedTuple):
     path: int
     p: float  # of the front bumper
     left: float  # m from the centre of the lane to the origin of its odometry
+    askew: float  # rad between its heading and the path's
     aligned: bool  # it faces along the path, and is within its length
     on_path: bool  # and it is in the lane
 
@@ -38,13 +39,17 @@ class Route:
         if fit.on_path:
             return fit
         past_line = fit.p > self._road.paths[path].line
+        # One that is only off to the side must not be led into a turn that happens to pass there.
+        turned = past_line and fit.askew > _TURNED
         others = (
-            self._fit(pose, k) for k in (range(len(self._road.paths)) if past_line else self.paths)
+            self._fit(pose, k) for k in (range(len(self._road.paths)) if turned else self.paths)
         )
         fitting = [
             each
             for each in others
-            if each.on_path and (each.p > self._road.paths[each.path].line) == past_line
+            if each.on_path
+            and (each.p > self._road.paths[each.path].line) == past_line
+            and (each.askew < fit.askew or each.path in self.paths)
         ]
         return min(fitting, key=lambda each: abs(each.left), default=fit)
 
@@ -66,9 +71,12 @@ def _fit_to(paths: Records, index: int, pose: Pose, front: float, half_lane: flo
     origin, distance = project(path, pose.x, pose.y)
     (x, y), heading = point(path, origin), tangent(path, origin)[0]
     side = (pose.y - y) * math.cos(heading) - (pose.x - x) * math.sin(heading)
-    p, facing = origin + front, math.cos(pose.heading - heading) > math.cos(_ASKEW)
-    aligned = bool(facing and -LEAD_IN <= p <= path.end + LEAD_IN)
-    return Fit(index, p, math.copysign(distance, side), aligned, aligned and distance <= half_lane)
+    p, askew = origin + front, math.acos(math.cos(pose.heading - heading))
+    aligned, left = (
+        bool(askew < _ASKEW and -LEAD_IN <= p <= path.end + LEAD_IN),
+        math.copysign(distance, side),
+    )
+    return Fit(index, p, left, askew, aligned, aligned and distance <= half_lane)
 
 
 def take_place_in_lane(fleet: Fleet, road: Road, index: int) -> None:

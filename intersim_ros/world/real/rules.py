@@ -25,6 +25,7 @@ class Situation(NamedTuple):
     usable_amber: float  # s of it that count as green
     entered_lawfully: bool  # it is past the line, and did not cross on red
     held: bool  # at or past the line, until green
+    on_path: bool
 
     def lit(self, time: float, amber: float) -> bool:
         """Whether the light is green then, or no more than `amber` seconds past it."""
@@ -51,7 +52,7 @@ def fault(points: Floats, situation: Situation) -> str | None:
     hardest = np.maximum(car.v - car.max_decel * (points[:, TIME] - start[TIME]), 0.0)
     if (speeds <= hardest + _ROUNDING).all():
         return None  # nothing does more to avoid what follows
-    if not car.on_route:
+    if not situation.on_path:
         return "the vehicle is off its route, and it does not brake its hardest"
     if _against_the_light(points, situation):
         return "it enters the junction against the light"

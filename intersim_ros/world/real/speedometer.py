@@ -21,7 +21,8 @@ class Speedometer:
         self._start: Reading | None = None
         self._spans: deque[tuple[float, float]] = deque(maxlen=_SPANS)  # by poses; by the twist
 
-    def speed(self, reading: Reading) -> float:
+    def speed(self, reading: Reading) -> float | None:
+        """None while it is to be taken from poses, and there are too few since a gap."""
         start = self._start
         if start is None or not 0 <= reading.stamp - start.stamp < 5 * _SPAN:
             self._start = reading
@@ -36,8 +37,10 @@ class Speedometer:
             self._spans.append((moved / duration, (start.speed + reading.speed) / 2))
             self._start = reading
             self.trusts_twist &= not self._misfits()
-        if self.trusts_twist or not self._spans:
+        if self.trusts_twist:
             return reading.speed if reading.speed > AT_REST else 0.0
+        if not self._spans:
+            return None
         speed = statistics.median(by_poses for by_poses, _ in self._spans)
         return speed if speed > _NOISE else 0.0
 

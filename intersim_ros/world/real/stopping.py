@@ -40,7 +40,8 @@ def _roll(car: Record, path: Record, place: float, now: float) -> Floats:
     v, distance, decel = car.v, place - car.p, min(_ORDINARY, car.max_decel)
     accel, limit = min(_CLEARING_ACCEL, car.max_accel), car.max_speed
     in_reach = math.sqrt((2 * distance + v**2 / accel) / (1 / accel + 1 / decel))
-    top = min(max(v, _CLEARING_SPEED), in_reach, limit)
+    # One that cannot be heard is never told to go faster.
+    top = min(max(v, _CLEARING_SPEED) if car.plannable else v, in_reach, limit)
     if car.p < path.arc_end:
         top = min(top, path.turn_speed)
     change = accel if top >= v else -car.max_decel

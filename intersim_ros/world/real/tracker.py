@@ -17,7 +17,7 @@ from intersim_ros.world.lights import greens_left
 from intersim_ros.world.real import hold
 from intersim_ros.world.real.estimate import Estimate
 from intersim_ros.world.real.guide import Guide
-from intersim_ros.world.real.outline import obstacles_of, surroundings
+from intersim_ros.world.real.outline import obstacles_of, queued_past_end, surroundings
 from intersim_ros.world.real.points import along_path
 from intersim_ros.world.real.route import Fit, Route, take_place_in_lane
 from intersim_ros.world.real.rules import Situation
@@ -56,7 +56,7 @@ class Tracker:
         self._equip(self._body[0])
         self._body["id"], self._body["on_route"] = -1, False
         self._estimate = Estimate(vehicle.max_decel, scenario.step)
-        self._fit = Fit(self.route.paths[0], -math.inf, math.inf, False, False)
+        self._fit = Fit(self.route.paths[0], -math.inf, math.inf, 0.0, False, False)
         self._told_of_silence = self._held = self._entered_lawfully = False
         self._on_road_at = self._ended_at = -math.inf
 
@@ -98,7 +98,7 @@ class Tracker:
         if self.index >= 0:
             self._decide_hold(traffic, now)
             self._set_plannable(self._fit.path != before.path, now)
-        self._block(now)
+        self._block(traffic, now)
         self._note_state(before)
         if self.index >= 0 and self._fit.on_path:
             take_place_in_lane(self._fleet, self._road, self.index)
@@ -112,9 +112,10 @@ class Tracker:
             first_plan_coming = car.plannable and not car.planned and now < car.entry + ASK_AGAIN
             wanted = not (first_plan_coming or (self._told_of_silence and self._estimate.silent))
         else:
-            moving = guidance.points is not None and car.v > 0
-            wanted = moving and self._fit.on_path and now < self._ended_at + _ROLLING_OUT
-            wanted &= not self._estimate.silent
+            last_word = now < self._ended_at + 1.5 * self._step
+            rolling = guidance.points is not None and car.v > 0 and self._fit.on_path
+            wanted = last_word or (rolling and now < self._ended_at + _ROLLING_OUT)
+            wanted &= self._estimate.pose is not None
         self._told_of_silence = True
         if wanted:
             guidance.choose(traffic, self.index, self._situation(traffic, now), self._fit, now)
@@ -130,11 +131,11 @@ class Tracker:
         path = self._road.paths[self._fit.path if on_trip else self.route.paths[0]]
         return light_for(traffic, path, self._fit.p if on_trip else math.nan, now)
 
-    def dismiss(self, traffic: Traffic, now: float) -> None:
-        """The run is over, so the last that it hears is a stop."""
+    def halt(self, traffic: Traffic, now: float) -> None:
+        """The world ends or pauses, so it is told to stop at once, as if held."""
         if self.index >= 0 and not self._estimate.silent:
-            self.car.plannable = False
-            self.guidance.choose(traffic, self.index, self._situation(traffic, now), self._fit, now)
+            situation = self._situation(traffic, now)._replace(held=True)
+            self.guidance.choose(traffic, self.index, situation, self._fit, now)
 
     def warm_up(self, traffic: Traffic) -> None:
         self.route.fit(Pose(0.0, 0.0, 0.0), 0)
@@ -195,6 +196,7 @@ class Tracker:
             usable_amber=parameters.usable_amber,
             entered_lawfully=self._entered_lawfully,
             held=self._held,
+            on_path=self._fit.on_path,
         )
 
     def _decide_hold(self, traffic: Traffic, now: float) -> None:
@@ -217,7 +219,7 @@ class Tracker:
         if car.on_route and past_line and not self._held and car.crossing == math.inf:
             car.crossing = now
 
-    def _block(self, now: float) -> None:
+    def _block(self, traffic: Traffic, now: float) -> None:
         """Lay its outline on the paths, and end its trip if it has left them."""
         car, fit, on_trip = self.car, self._fit, self.index >= 0
         body = self._fleet.cars[self.index : self.index + 1] if on_trip else self._body
@@ -229,9 +231,13 @@ class Tracker:
         end = self._road.paths[fit.path].end
         if on_road or (self.route.beside(fit) and fit.p < end) or self._estimate.silent:
             self._on_road_at = now
-        arrived = fit.on_path and fit.p >= end and not self._estimate.silent
+        at_end = fit.p >= end or (car.v == 0 and queued_past_end(car, traffic.obstacles))
+        arrived = fit.on_path and at_end and not self._estimate.silent
         if arrived or now >= self._on_road_at + _GONE:
             car.exit, self._ended_at = now + self._step, now
+            if arrived:  # wherever that is, it must not keep simulated traffic from finishing
+                beyond = fit.p - self._road.paths[fit.path].box_end - 3 * car.margin - 1
+                self._around = self._around._replace(past_end=min(self._around.past_end, beyond))
             if not (arrived and fit.path in self.route.paths):
                 self.record.off_route += 1
                 self._say("has left the road; its trip ends as off its route")

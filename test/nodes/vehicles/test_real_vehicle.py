@@ -226,3 +226,11 @@ def test_another_frame_is_looked_up_through_tf(rig):
     assert rig.state.p[0] == pytest.approx(70) and car.plans[0].header.frame_id == "odom"
     start = car.plans[0].points[0].transforms[0].translation.x
     assert start == pytest.approx(car.route.poses[0].pose.position.x + 50, abs=0.2)
+
+
+def test_a_pause_stops_a_car_that_keeps_the_wall_clock(rig):
+    car = Parked(rig, 50, wall_clock=True)
+    rig.run(*SHORT, CAR, "--speed", "1")
+    rig.until(lambda: car.plans and car.plans[-1].points[-1].velocities[0].linear.x > 0)
+    rig.call("pause")
+    rig.until(lambda: car.plans[-1].points[-1].velocities[0].linear.x == 0)

@@ -7,7 +7,8 @@ import pytest
 from driving import scripted
 from proving_ground import Car, Ground
 
-from intersim_ros.world.real.rules import TIME, P, V, X, Y
+from intersim_ros.model.real_vehicle import Reading
+from intersim_ros.world.real.rules import TIME, P, U, V, X, Y
 
 W, S = 2, 3  # phases, on a road with one lane each way
 SIGNAL = scripted((W, 0, 10), (S, 15, 40), (W, 45, 70), (S, 75, 100))
@@ -248,3 +249,62 @@ def test_a_declared_car_that_never_drove_fails_the_audit():
     summary = ground.run(100).results().summary
     assert not (summary["complete"] or summary["audit"]["passed"] or summary["audit"]["safe"])
     assert "car never drove" in summary["audit"]["examples"]["lost"][0]
+
+
+@pytest.mark.parametrize("left", [-2.5, -1.9, 1.9, 2.5])
+def test_one_that_is_off_to_the_side_is_not_led_into_a_turn(left):
+    ground = Ground(policy=scripted((S, 0, 60)))
+    ground.car.cruise = 12
+
+    def drift(_):
+        ground.car.left = left if ground.car.p > LINE - 1 else 0
+
+    for sent in ground.run(meddle=drift).sent:
+        assert np.ptp(sent.points[:, X]) < 0.01
+
+
+def test_the_stop_after_a_trip_is_an_ordinary_one():
+    ground = Ground(policy=scripted((S, 0, 60))).run()
+    assert ground.sent[-1].points[0, U] == -3 and ground.sent[-1].points[-1, V] == 0
+
+
+@pytest.mark.parametrize("speed", [0.3, 2.0])
+@pytest.mark.parametrize("ending", ["silence", "halt"])
+def test_a_last_word_never_speeds_it_up(ending, speed):
+    ground = Ground(policy=scripted((S, 0, 60)))
+    ground.car.p, ground.car.v, ground.car.cruise = LINE - 1, speed, speed
+    ground.run(7 / speed)
+    ground.car.heard = False
+    if ending == "halt":
+        ground.tracker.halt(ground.world.traffic, ground.world.now)
+    last = ground.tracker.guidance if ending == "halt" else ground.run(7 / speed + 2).sent[-1]
+    assert last.points[:, V].max() <= speed + 1e-9
+
+
+def test_a_discredited_twist_stays_so_after_a_dropout():
+    ground = Ground(policy=scripted((S, 0, 60)))
+    ground.car.twist, ground.car.cruise = 0, 6
+    ground.run(6).car.heard = False
+    ground.run(8).car.heard = True
+    assert all(sent.points[0, V] > 5 for sent in ground.run(10).sent if sent.at.time > 8)
+
+
+def test_two_that_share_an_exit_both_finish_though_the_first_parks_at_its_end():
+    slow = {"approach": "S", "turn": "through", "max_speed": 4}
+    both = {"external.vehicles": [slow | {"name": name} for name in ("car", "second")]}
+    ground = Ground(
+        settings=both, arrivals=[(5, "S", "through", "HDV", 8)], policy=scripted((S, 0, 200))
+    )
+    ground.car.p, second, tracker = (
+        60,
+        Car(ground.car.path, p=40),
+        ground.world.real_vehicles["second"],
+    )
+
+    def drive_second(now):
+        second.trajectory = tracker.guidance.points if tracker.guidance.due else second.trajectory
+        second.drive(now, 0.1)
+        tracker.measure(Reading(now + 0.1, 0.0, second.pose, second.v))
+
+    results = ground.run(200, drive_second).results()
+    assert results.summary["complete"] and not results.faults and ground.car.p - second.p > 7

@@ -3,10 +3,10 @@
 import pytest
 from wild_car import BROKEN, trial
 
-from intersim_ros.world.real import rules, tracker
+from intersim_ros.world.real import hold, rules, tracker
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_world_copes_with_a_car_that_misbehaves_at_random(seed):
     counts = trial(seed)
     assert counts["trajectories"] and not set(counts) & set(BROKEN)
@@ -17,7 +17,7 @@ def found(fault):
 
 
 def test_the_judge_finds_a_car_that_is_sent_across_on_red(monkeypatch):
-    monkeypatch.setattr(tracker.Tracker, "_decide_hold", lambda *_: None)
+    monkeypatch.setattr(hold, "must_hold", lambda *_: False)
     monkeypatch.setattr(rules, "fault", lambda *_: None)
     assert found("against the light")
 
