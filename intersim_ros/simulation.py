@@ -39,10 +39,8 @@ class Simulation:
         self.humans = HumanModel(scenario, self.road)
         self.policy = _checked_policy(policy) if policy else policy_for(scenario, self.road)
         self._own_planner = Planner(scenario, self.road)
-        self._planner, self._shared = (
-            planner and _checked_planner(planner),
-            scenario.external.planner > 0,
-        )
+        self._planner = planner and _checked_planner(planner)
+        self._shared = scenario.external.planner > 0
         self._fast_forward: Callable[..., tuple[int, int, int]] | None = None
         self.refusal: str | None = None  # the first, for a caller who passed in their own
 

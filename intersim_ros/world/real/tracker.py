@@ -42,10 +42,8 @@ class Tracker:
     ) -> None:
         self.vehicle, self._road, self._fleet, self._dispatcher = vehicle, road, fleet, dispatcher
         self._step = scenario.step
-        self.route, self.guidance = (
-            Route(vehicle, road, scenario.road.lane_width),
-            Guide(vehicle.front),
-        )
+        self.route = Route(vehicle, road, scenario.road.lane_width)
+        self.guidance = Guide(vehicle.front)
         self.record = RealVehicleRecord()
         self.news: list[str] = []  # for the terminal; the caller empties it
         self.state = "not found"
@@ -251,11 +249,10 @@ class Tracker:
             self.state = "silent"
         else:
             self.state = "held" if self._held else "tracked" if fit.on_path else "off its route"
+        wrong_turn = before.path in self.route.paths and fit.path not in self.route.paths
         if self.state == "off its route" != was:
             how = f"{abs(fit.left):.1f} m from it" if fit.aligned else "not along it"
             self._say(f"is off its route, {how}; it is told to stop, and is an obstacle")
-        elif (
-            self.index >= 0 and before.path in self.route.paths and fit.path not in self.route.paths
-        ):
+        elif self.index >= 0 and wrong_turn:
             taken = self._road.movements[self._road.paths[fit.path].movement].name
             self._say(f"has left its route for that of {taken}; it is led out that way")
