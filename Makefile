@@ -21,9 +21,9 @@ unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 run: install
 	$(BIN)/intersim run $(ARGS)
 
-# Three workers, as many tests wait for the wall clock.
+# Four workers, as many tests wait for the wall clock.
 test: install .venv/group-test
-	$(BIN)/pytest --numprocesses=3 --dist=worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses=4 --dist=worksteal $(ARGS)
 
 lint: install .venv/group-lint
 	$(BIN)/ruff format --check
@@ -58,7 +58,9 @@ endif
 	@echo "Installing ROS 2 and building the messages. This takes a few minutes, once."
 	@PYTHONWARNINGS="ignore:Editable installation" $(PIP) --editable .
 	@echo "Compiling the simulator."
-	-@$(BIN)/intersim sim demand.vehicles=8 --out .venv/warm-up --force >/dev/null
+	-@for policy in pressure predictive; do \
+	  $(BIN)/intersim sim demand.vehicles=8 signal.policy=$$policy --out .venv/warm-up --force; \
+	done >/dev/null
 	@touch $@
 
 .venv/group-%: .venv/created pyproject.toml

@@ -78,12 +78,13 @@ def nodes(rows, namespace, parameter_files, shutdown):
 
     def on_exit(event, context):
         # Where the world runs elsewhere, a node exits with status 0 when the run has ended.
-        ended = event.action is started[0] if with_world else not event.returncode
+        failed = table.exit_status(event.returncode)
+        ended = event.action is started[0] if with_world else not failed
         if context.is_shutdown or not ended:
             return None
         if not shutdown:
             return EmitEvent(event=ShutdownProcess(process_matcher=lambda each: each in started))
-        if event.returncode:
+        if failed:
             raise RuntimeError("the run did not finish; the world's last lines say why")
         return Shutdown(reason="the run has ended")
 

@@ -106,7 +106,7 @@ def _announce_compiling() -> None:
                 self.said = True
                 often = "once" if _cache_root() else "every time, as no cache folder is writable"
                 logging.getLogger(_PACKAGE.name).warning(
-                    f"intersim: compiling, which takes up to a minute, {often}"
+                    f"intersim: compiling, which takes about a minute, {often}"
                 )
 
         def on_end(self, _: Any) -> None:

@@ -22,8 +22,16 @@ def output_of(command, **options):
 
 
 @pytest.mark.timeout(600)
-@pytest.mark.parametrize("options", [[], ["--symlink-install"]], ids=["copies", "symlinks"])
-def test_colcon_gives_importable_messages_and_code(tmp_path, options):
+def test_colcon_gives_importable_messages_and_code_as_copies_and_as_symlinks(tmp_path):
+    for options in ([], ["--symlink-install"]):  # in one build folder, so as to compile once
+        shutil.rmtree(tmp_path / "install", ignore_errors=True)
+        shutil.rmtree(tmp_path / "build/intersim_ros/ament_cmake_python", ignore_errors=True)
+        build_and_use(tmp_path, options)
+        launch_file = tmp_path / "install/intersim_ros/share/intersim_ros/launch/mixed.launch.py"
+        assert launch_file.is_symlink() == bool(options)
+
+
+def build_and_use(tmp_path, options):
     pytest.importorskip("rclpy", reason="colcon needs ROS 2 to build against")
     pytest.importorskip("colcon_ros")
     ros = os.environ.get("AMENT_PREFIX_PATH", sys.prefix)
@@ -43,7 +51,12 @@ def test_colcon_gives_importable_messages_and_code(tmp_path, options):
         *EXECUTABLES,
         "follower",
     }
-    for name in ("launch/mixed.launch.py", "config/default.yaml", "config/intersim.rviz"):
+    for name in (
+        "launch/mixed.launch.py",
+        "config/default.yaml",
+        "config/intersim.rviz",
+        "examples/own_stack.py",
+    ):
         assert (prefix / "share/intersim_ros" / name).is_file()
 
 

@@ -1,5 +1,6 @@
 """However a run ends, it says why and leaves no process."""
 
+import os
 import signal
 
 import psutil
@@ -66,3 +67,12 @@ def test_a_launched_world_refuses_a_folder_that_it_cannot_write(rig, tmp_path):
     assert rig.finish(world) == 2
     assert world.output.startswith("intersim: cannot write results")
     assert world.output.count("\n") == 1
+
+
+def test_a_world_that_hangs_as_it_exits_does_not_hold_up_a_finished_run(rig, tmp_path):
+    hang = "if 'intersim_ros.nodes.world' in sys.orig_argv: atexit.register(time.sleep, 1000)"
+    (tmp_path / "sitecustomize.py").write_text(f"import atexit, sys, time\n{hang}")
+    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    run = rig.run(*SHORT, "demand.vehicles=1", PYTHONPATH=path)
+    rig.finish(run)
+    run.assert_passed()

@@ -1,6 +1,7 @@
 """What every executable shares: arguments, signals, warnings, a heartbeat and its ending."""
 
 import argparse
+import faulthandler
 import gc
 import logging
 import os
@@ -29,6 +30,7 @@ from intersim_ros.nodes.common.overrides import read_overrides
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import parse_scenario
 
+TIME_TO_EXIT = 8  # s
 BEAT = 0.2  # s between heartbeats
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
@@ -198,9 +200,17 @@ def run_node(
     except InputError as error:
         print(f"intersim: {error}", file=sys.stderr)
         status = 2
-    finally:
-        rclpy.try_shutdown()
+    _limit_exit(status)
+    rclpy.try_shutdown()
     sys.exit(status)
+
+
+def _limit_exit(status: int) -> None:
+    """Closing DDS can hang, rarely, and with Python's lock held. All is saved by now."""
+    if status:
+        faulthandler.dump_traceback_later(TIME_TO_EXIT, exit=True)  # with status 1
+    else:
+        signal.alarm(TIME_TO_EXIT)  # which the launchers take for status 0
 
 
 def start_ros(parser: argparse.ArgumentParser) -> argparse.Namespace:

@@ -40,7 +40,7 @@ class Child:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
     def revive(self) -> None:
-        status = self.process.poll()
+        status = table.exit_status(self.process.poll() or 0)
         if status and self.row.restart and time.monotonic() > self.started + RESTART_PERIOD:
             self.errors += status in (1, 2)
             if self.errors == MOST_ERRORS:
@@ -85,7 +85,7 @@ def run(
 
 def _wait(world: Child) -> int | None:
     with contextlib.suppress(subprocess.TimeoutExpired):
-        return int(world.process.wait(0.1))
+        return table.exit_status(world.process.wait(0.1))
     return None
 
 

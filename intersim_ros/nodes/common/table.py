@@ -3,6 +3,7 @@
 import os
 import random
 import re
+import signal
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -102,3 +103,8 @@ def timeout() -> float:
     if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]*)?", text) or float(text) < 1:
         raise InputError(f"INTERSIM_TIMEOUT is {text!r}; it must be 1 to 999999 seconds")
     return float(text)
+
+
+def exit_status(returncode: int) -> int:
+    """A node that has done its work, and then hangs in closing DDS, ends itself by SIGALRM."""
+    return 0 if returncode == -signal.SIGALRM else returncode
