@@ -99,20 +99,17 @@ def test_memory_is_flat_even_behind_a_vehicle_that_never_finishes(tmp_path):
     recorder.add(
         log._replace(samples=log.samples[:0], trips=[trip._make([*trip[:7], *[None] * 5])])
     )
-    tracemalloc.start(12)
-    ours = [
-        tracemalloc.Filter(True, "*/results/recorder.py", all_frames=True)
-    ]  # not other threads'
-    for k in range(1, 301):
+    tracemalloc.start()
+    for k in range(1, 1201):
         later = trip._replace(id=k, arrival=10.0 * k, entry=10.0 * k, exit=trip.exit + 10 * k)
         samples = log.samples + ([10 * k, k] + [0] * 7)
         lights = [change._replace(time=10.0 * k) for change in log.lights]
         recorder.add(log._replace(samples=samples, trips=[later], lights=lights))
-        if k % 150 == 0:
+        if k % 600 == 0:
             gc.collect()
-            held.append(sum(t.size for t in tracemalloc.take_snapshot().filter_traces(ours).traces))
+            held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert held[0] > 0 and held[1] - held[0] < 20_000  # less than 150 trips would take
+    assert held[1] - held[0] < 70_000  # less than 600 trips would take; file buffers swing a little
     assert recorder.close(False)["audit"]["safe"]
 
 

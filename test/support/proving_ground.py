@@ -104,9 +104,8 @@ class Ground:
             if self.tracker.guidance.due:
                 car.trajectory = self.tracker.guidance.points
                 path = self.road.paths[self.tracker.car.path]
-                self.sent.append(
-                    SimpleNamespace(points=car.trajectory, path=path, at=self.track[-1])
-                )
+                sent = {"points": car.trajectory, "blind": self.tracker.state == "silent"}
+                self.sent.append(SimpleNamespace(**sent, path=path, at=self.track[-1]))
         return self
 
     def results(self):

@@ -38,7 +38,10 @@ def trial(seed):
     counts["trajectories"] += len(ground.sent)
     counts["holds"] += results.record["holds"]
     for sent in ground.sent:
-        counts["starts away"] += math.dist(sent.points[0, X : Y + 1], sent.at.pose[:2]) > AWAY
+        away = math.dist(sent.points[0, X : Y + 1], sent.at.pose[:2]) > AWAY
+        # Nobody can know where a silent car is, so the one stop that it gets is counted apart.
+        counts["stops sent blind"] += sent.blind
+        counts["stops sent blind that start away" if sent.blind else "starts away"] += away
         counts["against the light"] += _against_the_light(sent, ground, results)
     counts.update(_hits(ground, results))
     return +counts
@@ -61,15 +64,17 @@ def _mischief(ground, movement, rng, counts):
     state = {"back_at": 0.0, "stood": 0.0, "shove": shove}
 
     def meddle(now):
-        if car.heard and now > 1 and rng.random() < dropouts:
+        if car.heard and now > 1 and ground.tracker.state != "finished" and rng.random() < dropouts:
             state["back_at"] = now + rng.uniform(0.3, 3)
             counts["dropouts"] += 1
         car.heard = now >= state["back_at"]
-        if car.heard and rng.random() < jumps:
+        if ground.tracker.state == "finished" and car.p > car.path.end + 30:
+            car.heard, car.cruise, state["back_at"] = False, 0.0, math.inf  # switched off
+        if car.heard and ground.tracker.state != "finished" and rng.random() < jumps:
             car.p += rng.uniform(-1.2, 1.2)
             counts["pose jumps"] += 1
-        if car.heard and state["shove"] and car.v == 0 and line - 4 < car.p < line:
-            car.p, state["shove"] = car.p + state["shove"], 0
+        if car.heard and state["shove"] and car.v < 1.5 and line - 12 < car.p < line:
+            car.p, state["shove"] = line - 2 + state["shove"], 0
             counts["overshoots"] += 1
         if car.p > drifts_from:
             car.left += np.clip(offset - car.left, -0.015 * car.v, 0.015 * car.v)

@@ -1,7 +1,11 @@
 """Where a real vehicle is: measured, and reckoned between measurements."""
 
+import math
+
 from intersim_ros.model.real_vehicle import Pose, Reading
 from intersim_ros.world.real.speedometer import Speedometer
+
+_RECKONED = 0.25  # s
 
 
 class Estimate:
@@ -11,8 +15,14 @@ class Estimate:
         self.pose: Pose | None = None  # of its odometry's origin
         self.speed = 0.0
         self.silent = False
+        self._unheard = math.inf  # s since its last reading
         self.unbroken = True  # it was not silent on this tick or the last
         self._reading: Reading | None = None
+
+    @property
+    def fresh(self) -> bool:
+        """Whether it is known well enough for a trajectory to start from it."""
+        return not self.silent and self._unheard < _RECKONED
 
     def measure(self, reading: Reading) -> None:
         if (speed := self.speedometer.speed(reading)) is not None:
@@ -25,6 +35,7 @@ class Estimate:
         not count on room that may not be there. Silent with nothing to follow, it brakes.
         """
         reading, self._reading, self.unbroken = self._reading, None, not self.silent
+        self._unheard = 0.0 if reading else self._unheard + self._step
         if reading:
             self.pose = reading.pose.advanced(reading.age * reading.speed, curvature)
             self.speed, self.silent = reading.speed, False

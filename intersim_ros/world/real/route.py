@@ -49,9 +49,18 @@ class Route:
             for each in others
             if each.on_path
             and (each.p > self._road.paths[each.path].line) == past_line
-            and (each.askew < fit.askew or each.path in self.paths)
+            and (each.path in self.paths or self._has_taken(each, fit))
         ]
         return min(fitting, key=lambda each: abs(each.left), default=fit)
+
+    def _has_taken(self, other: Fit, route: Fit) -> bool:
+        """A turn from its own approach, or any exit lane; never another approach's way across."""
+        path, own = self._road.paths[other.path], self._road.paths[self.paths[0]]
+        reachable = (
+            self._road.lanes[path.lane].leg == self._road.lanes[own.lane].leg
+            or other.p > path.box_end
+        )
+        return bool(reachable and other.askew < route.askew)
 
     def beside(self, fit: Fit) -> bool:
         """In its lane or the next."""

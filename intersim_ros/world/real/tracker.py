@@ -55,7 +55,7 @@ class Tracker:
         self._body["id"], self._body["on_route"] = -1, False
         self._estimate = Estimate(vehicle.max_decel, scenario.step)
         self._fit = Fit(self.route.paths[0], -math.inf, math.inf, 0.0, False, False)
-        self._told_of_silence = self._held = self._entered_lawfully = False
+        self._told_of_silence, self._held, self._entered_lawfully = True, False, False
         self._on_road_at = self._ended_at = -math.inf
 
     @property
@@ -108,12 +108,13 @@ class Tracker:
         if self.index >= 0:
             self._body["stop_by"] = car.stop_by
             first_plan_coming = car.plannable and not car.planned and now < car.entry + ASK_AGAIN
-            wanted = not (first_plan_coming or (self._told_of_silence and self._estimate.silent))
+            heard = self._estimate.fresh or not self._told_of_silence
+            wanted = heard and not first_plan_coming
         else:
             last_word = now < self._ended_at + 1.5 * self._step
             rolling = guidance.points is not None and car.v > 0 and self._fit.on_path
             wanted = last_word or (rolling and now < self._ended_at + _ROLLING_OUT)
-            wanted &= self._estimate.pose is not None
+            wanted &= self._estimate.fresh
         self._told_of_silence = True
         if wanted:
             guidance.choose(traffic, self.index, self._situation(traffic, now), self._fit, now)

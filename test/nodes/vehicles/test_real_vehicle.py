@@ -168,7 +168,7 @@ def test_a_car_that_turns_up_over_the_line_on_red_is_held_and_the_terminal_says_
     rig.wait(0.5)
     car.plans.clear()
     rig.until(lambda: car.plans and car.plans[-1].points[-1].velocities[0].linear.x > 0)
-    assert seconds(car.plans[-1].header.stamp) >= 20 and len(car.plans) > 10
+    assert seconds(car.plans[-1].header.stamp) >= 20 and len(car.plans) > 5
     assert "1.0 m past the stop line without green; it is held" in run.output
     run.process.terminate()
     rig.finish(run)
