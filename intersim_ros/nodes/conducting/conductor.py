@@ -108,7 +108,7 @@ class Conductor:
             if cause := vehicle.lost_cause:
                 raise Abandoned(f"{cause} (INTERSIM_TIMEOUT)")
         if self.world.stalled:
-            states = (f"; {v.name} is {v.state}" for v in self.vehicles if v.state != "finished")
+            states = (f"; {v.name} is {v.state}" for v in self.vehicles)
             raise Abandoned(f"nothing has moved for a long time{''.join(states)}")
 
     def _ask_vehicles(self) -> None:

@@ -57,6 +57,7 @@ class Tracker:
         self._fit = Fit(self.route.paths[0], -math.inf, math.inf, 0.0, False, False)
         self._told_of_silence, self._held, self._entered_lawfully = True, False, False
         self._on_road_at = self._ended_at = -math.inf
+        self._parks_from = math.inf
 
     @property
     def car(self) -> Record:
@@ -175,6 +176,8 @@ class Tracker:
         elif fit.p <= line < car.p:
             car.crossing = car.crossed_at = math.inf
             self._entered_lawfully = False
+        if self._road.paths[fit.path].movement != self._road.paths[car.path].movement:
+            self._entered_lawfully = False  # the light that it crossed on was another's
         # A gap in the measurements is neither a stop nor an acceleration.
         car.u = car.u + (v - car.v - car.u * self._step) / _SMOOTHING if smoothly else 0.0
         car.moving &= smoothly
@@ -224,6 +227,8 @@ class Tracker:
         body = self._fleet.cars[self.index : self.index + 1] if on_trip else self._body
         rows = self.obstacles = obstacles_of(body, on_trip, self._around)
         if not on_trip:
+            # Parked where its trip ended or beyond, it must not keep simulated traffic waiting.
+            rows["past_end"] |= self.route.beside(fit) and fit.p >= self._parks_from
             return
         on_road = (~rows["past_end"] & ~rows["swept"] & (rows["p"] > 0)).any()
         rows["past_end"] = False
@@ -234,9 +239,7 @@ class Tracker:
         arrived = fit.on_path and at_end and not self._estimate.silent
         if arrived or now >= self._on_road_at + _GONE:
             car.exit, self._ended_at = now + self._step, now
-            if arrived:  # wherever that is, it must not keep simulated traffic from finishing
-                beyond = fit.p - self._road.paths[fit.path].box_end - 3 * car.margin - 1
-                self._around = self._around._replace(past_end=min(self._around.past_end, beyond))
+            self._parks_from = min(fit.p, end) - 3 * car.margin - 1 if arrived else end
             if not (arrived and fit.path in self.route.paths):
                 self.record.off_route += 1
                 self._say("has left the road; its trip ends as off its route")

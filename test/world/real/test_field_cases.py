@@ -308,3 +308,13 @@ def test_two_that_share_an_exit_both_finish_though_the_first_parks_at_its_end():
 
     results = ground.run(200, drive_second).results()
     assert results.summary["complete"] and not results.faults and ground.car.p - second.p > 7
+
+
+def test_parked_askew_past_the_end_it_holds_up_nobody():
+    ground = Ground(
+        arrivals=[(30, "N", "through", "CAV", 12)],
+        max_speed=6,
+        settings={"signal.policy": "predictive"},
+    )
+    ground.car.p, ground.car.left = 90, 1.5
+    assert ground.run(120).world.done
