@@ -98,7 +98,8 @@ def ten_hours(folder: Path) -> None:
 
 def cold(folder: Path) -> None:
     print(f"one hour, first run: {measure(sim(folder, HOUR), NUMBA_CACHE_DIR=str(folder))}")
-    print(f"one hour, without Numba: {measure(sim(folder, HOUR, WITHOUT_NUMBA))}")
+    short = sim(folder, HOUR | {"demand.duration": 300}, WITHOUT_NUMBA)
+    print(f"five minutes, without Numba: {measure(short)}")
 
 
 def scaling(folder: Path) -> None:
