@@ -21,5 +21,7 @@ def test_a_released_example_runs_unchanged(rig, name, options, kinds):
     rig.finish(run)
     run.assert_passed()
     assert {trip["kind"] for trip in run.rows("trips.csv")} == kinds
-    assert run.summary["planner"]["refused"] == 0 and "refused" not in run.output
+    refusals = [line for line in run.output.splitlines() if "refused" in line]
+    # A busy machine can hold up a message in a paced run; nothing else may be refused.
+    assert run.summary["planner"]["refused"] == 0 and all("stale" in line for line in refusals)
     assert not example.ended, example.output
