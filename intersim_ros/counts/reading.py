@@ -27,6 +27,8 @@ class Reading:
     lanes: dict[str, list[str]] | None = None  # by approach
     speed_limits: dict[str, float] = field(default_factory=dict)  # m/s by approach
     notes: list[str] = field(default_factory=list)
+    classes: dict[str, float] = field(default_factory=dict)  # the shares of lorry and bus
+    street: dict[str, Any] = field(default_factory=dict)  # further settings that the file gives
 
     def mean(self, name: str) -> float:
         return plain(sum(each.get(name, 0) for each in self.volumes) / len(self.volumes))
