@@ -14,7 +14,8 @@ demand:
   turns: {left: 0.2, through: 0.65, right: 0.15}  # weights
   volumes: null               # instead of the weights: veh/h for each interval, [{NBL: 60, ...}]
   interval: 3600              # s that each item of volumes lasts
-  entry_speed: [12, 15]       # m/s, drawn evenly between the two
+  entry_speed: [12, 15]       # m/s, drawn evenly between the two; never over the leg's limit
+  classes: {}                 # shares, such as {lorry: 3%, bus: 1%}; the rest are cars
 
 road:
   approach_length: 250        # m from entry to stop line
@@ -28,14 +29,23 @@ road:
     E: [L, TR]
     S: [L, TR]
     W: [L, TR]
+  bays: {}                    # m of storage in a turn's own lanes, such as {NBL: 45}
+  speed_limits: {}            # m/s on each leg, such as {N: 13.9, E: 11.1}; one number sets all
+  bearings: {}                # degrees clockwise from north; a leg left out lies as it is named
+  setback: null               # m from each corner to the stop line; null puts them in a square
+  drive_on: right
 
-vehicle:
+vehicle:                      # a car
   length: 5
   width: 1.8
 
+# These limits cap those of the driver or the CAV.
+lorry: {length: 10, width: 2.5, max_speed: 25, max_accel: 1.1, max_decel: 6}
+bus: {length: 12, width: 2.5, max_speed: 25, max_accel: 1.2, max_decel: 6}
+
 signal:
-  policy: pressure            # fixed, pressure, predictive, or external for your own node
-  cycle: 60                   # s; fixed and pressure
+  policy: pressure            # fixed, actuated, pressure, predictive, or external for your own node
+  cycle: 60                   # s; fixed, pressure, and rings with a coordinated phase
   min_green: 5
   amber: 3
   all_red: null               # s; null for as long as clearance needs, and at least 1
@@ -43,6 +53,12 @@ signal:
   max_wait: 70                # predictive: the most s of red for the first vehicle in any lane
   phases: null                # such as [[NBT, NBR, SBT, SBR], [NBL, SBL], ...]; null to derive them
   splits: null                # fixed: a weight per phase for the time above min_green; null is even
+  permissive: []              # movements that may share a green with their rivals, and give way
+  turn_on_red: []             # approaches whose kerbside turn may go on red, after a stop
+  rings: null                 # instead of phases: [{movements, ring, barrier, max_green, ...}, ...]
+  max_green: 40               # actuated: s from a call on another phase
+  passage: 2                  # actuated: s that green lasts once its detectors are empty
+  detector: 15                # actuated: m before the stop line in which a vehicle is detected
 
 cav:
   planner: auto               # paper or glide; auto is glide under predictive and paper otherwise
@@ -67,6 +83,8 @@ hdv:                          # the Intelligent Driver Model
   closes_on_red: true         # Δv = v towards a red light; false is the paper's Δv = 0
   variation: 0                # each driver's parameters lie within this share of the above
   deviation: 1                # m from the prediction at which a human is predicted again
+  start_delay: 0              # s that a driver at rest takes to react to green
+  critical_gap: 4.5           # s; the least gap that a driver who gives way accepts
 
 # Scripted humans. {vehicle: 3, position: 120, decel: 8, duration: 30} makes vehicle 3 a human who
 # brakes at 8 m/s² from 120 m along the path, and drives on 30 s after starting to brake.

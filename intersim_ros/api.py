@@ -33,7 +33,7 @@ from intersim_ros.scenario.loading import load_scenario as load_scenario
 from intersim_ros.simulation import simulate
 
 Table = dict[str, NDArray[Any]]  # columns by name, as pandas.DataFrame takes them
-_TYPES = {"id": int} | dict.fromkeys(("kind", "approach", "turn", "state"), str)
+_TYPES = {"id": int} | dict.fromkeys(("kind", "approach", "turn", "state", "vehicle_class"), str)
 
 
 class Results:
@@ -54,6 +54,7 @@ class Results:
         trips = self._stored.trips
         table = _table(Trip._fields, trips)
         table["travel_time"] = np.array([travel_time(trip) for trip in trips], float)
+        table["class"] = table["vehicle_class"]
         return {name: table[name] for name in HEADERS[TRIPS].split(",")}
 
     @functools.cached_property

@@ -9,7 +9,7 @@ from intersim_ros.hdv.predictor import predict
 from intersim_ros.model.jit import jit
 from intersim_ros.model.messages import HDV
 from intersim_ros.world.dispatcher import accept, asked_now, request_for
-from intersim_ros.world.entrance import any_may_enter
+from intersim_ros.world.entrance import Entry, any_may_enter
 from intersim_ros.world.logbook import FULL
 from intersim_ros.world.motion import advance, take_commands
 from intersim_ros.world.stepper import look_around
@@ -32,6 +32,7 @@ def fast_forward(
     Gives the tick reached, how many vehicles leave on it, and the first refusal's fault or 0.
     """
     cars, limits, tick, fault = traffic.cars, traffic.parameters.cav, span.tick, 0
+    entry = Entry(cars, traffic.obstacles, traffic.paths, traffic.pairs)
     while True:
         now = time_of(tick, limits.step)
         if tick > span.tick or not span.looked:
@@ -52,6 +53,6 @@ def fast_forward(
         leaving = advance(traffic, now)
         tick += 1
         due = time_of(tick, limits.step) >= span.until or traffic.counts[0].samples >= FULL
-        entering = any_may_enter(traffic.entrants, cars, traffic.obstacles, traffic.paths, limits)
+        entering = any_may_enter(traffic.entrants, entry, limits)
         if leaving or entering or due:
             return tick, leaving, fault

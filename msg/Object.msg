@@ -9,3 +9,4 @@ geometry_msgs/Vector3 velocity  # m/s, along the axes of the frame
 # Where its centre is planned or predicted to be: one path_step after the stamp, then two, ...
 float64[] path_x
 float64[] path_y
+int64 vehicle_class             # the constants are in WorldState

@@ -6,6 +6,9 @@ uint8 EXTERNAL=2
 uint8 GREEN=0               # colour
 uint8 AMBER=1
 uint8 RED=2
+uint8 CAR=0                 # vehicle_class
+uint8 LORRY=1
+uint8 BUS=2
 
 uint64 run                  # changes with each start and reset; answers must carry it
 int64 tick
@@ -21,7 +24,7 @@ float64[] v                 # m/s
 float64[] u                 # m/s^2, over the last step
 float64[] gap               # m, bumper to bumper, to the nearest leader; inf if there is none
 float64[] leader_speed      # m/s
-float64[] yield_at          # m, position of the first conflict zone that another is clearing, or inf
+float64[] yield_at          # m, where it must wait, for a conflict zone to clear or for a gap; or inf
 int64[] decision            # a human's choice at amber; the constants are in Commands
 float64[] entry             # s, when it entered
 float64[] crossing          # s, when it crossed the line or is expected to; inf if not known
@@ -32,9 +35,12 @@ float64[] y
 float64[] heading           # rad anticlockwise from east, of the body
 float64[] length            # m
 float64[] width
+int64[] vehicle_class
+bool[] on_red               # it has been given a gap in which to turn on red
 
 # Lights, one for each movement of Road.
 int64[] colour
 float64[] until             # s, when the colour changes; inf where no change is announced
+float64[] since             # s, when it last changed
 
 PhasePlan phase_plan        # the one in force

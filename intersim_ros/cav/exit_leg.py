@@ -42,7 +42,7 @@ def _leg(task: Task, start: State, end: float, max_speed: float, weight: float) 
 @jitable
 def exit_leg(task: Task, start: State, weight: float) -> Floats:
     """Round the arc at no more than its speed, then Algorithm 1. `weight` is s per unit energy."""
-    path, max_speed = task.path, task.limits.max_speed
+    path, max_speed = task.path, task.path.exit_speed
     task = for_green(task, -math.inf, task.green_end)
     if path.turn_speed >= max_speed or start.p >= path.arc_end - 0.01:
         return _leg(task, start, max(path.end, start.p + 1), max_speed, weight)

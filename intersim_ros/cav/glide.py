@@ -13,6 +13,7 @@ from intersim_ros.cav.task import Task, admissible, keeps_distance
 from intersim_ros.cav.turn import first_duration, least_duration
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
+from intersim_ros.model.limits import up_to
 from intersim_ros.model.messages import JERK, START, U
 from intersim_ros.model.trajectory import energy, speed_range, within_limits
 
@@ -73,7 +74,7 @@ def glide(task: Task, start: State) -> Floats:
     path, limits, spacing = task.path, task.limits, 2 * task.search_step
     in_reach = math.sqrt(start.v**2 + 1.5 * limits.max_accel * (path.line - start.p))
     top = min(path.turn_speed, limits.max_speed, in_reach)
-    best, least = none(), math.inf
+    best, least, beyond = none(), math.inf, up_to(limits, path.exit_speed)
     soonest = least_duration(task, start)
     count = math.ceil(top / _SPEED_STEP)
     for k in range(count + 1 if start.p < path.line else 0):
@@ -81,7 +82,7 @@ def glide(task: Task, start: State) -> Floats:
         speed = top * (1 - k / count) if k < count else min(start.v, top)
         if speed < min(_CREEP, top):
             continue
-        on_free_road = best_duration(speed, path.end - path.line, limits, ENERGY_WEIGHT)[1]
+        on_free_road = best_duration(speed, path.end - path.line, beyond, ENERGY_WEIGHT)[1]
         duration = first_duration(start, path.line - start.p, speed, soonest, spacing) - spacing
         while start.t + duration + spacing <= task.green_end:
             duration += spacing
@@ -109,7 +110,7 @@ def hang_back(task: Task, start: State) -> Floats:
     stopping = 2 * crawl  # m, over which the crawl dies away
     room, retreat = place - start.p - stopping, 2.0
     at_unit_decel = 2 * (start.v - crawl) * (start.v + 2 * crawl) / 3  # m, starting at 1 m/s²
-    shortest = at_unit_decel / _FIRM
+    shortest = at_unit_decel / min(_FIRM, task.limits.max_decel)
     crawl_from = max(room - _RUN_UP, shortest)
     while crawl >= _CREEP and shortest <= crawl_from <= room:
         slowing = min(crawl_from, at_unit_decel / _EASING)

@@ -17,13 +17,13 @@ from intersim_ros.cav.replanning import (
     way_opens,
     zone_clears,
 )
-from intersim_ros.cav.standby import STOP_SHORT, standby
+from intersim_ros.cav.standby import STOP_SHORT, standby, wait_inside
 from intersim_ros.cav.task import PathMarks, Task, earliest_crossing, for_green, make_task
 from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
 from intersim_ros.model.arrays import Floats, Records
 from intersim_ros.model.jit import jit, jitable
-from intersim_ros.model.limits import CavLimits, cav_limits, limits_for
+from intersim_ros.model.limits import CavLimits, cav_limits, limits_for, speed_limit, up_to
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
     CAV,
@@ -70,10 +70,10 @@ def plan(
 ) -> Trajectory:
     """The paper's planner weighs no energy. Numba compiles only the one that is asked for."""
     path, now = settings.paths[request.path], State(request.time, request.p, request.v)
-    marks = PathMarks(
-        float(path.line), float(path.arc_end), float(path.end), float(path.turn_speed)
-    )
     limits = limits_for(request, settings.limits)
+    exit_speed = min(limits.max_speed, path.exit_speed_limit)
+    marks = PathMarks(path.line, path.arc_end, path.end, path.turn_speed, exit_speed, path.wait)
+    limits = up_to(limits, min(limits.max_speed, speed_limit(path, now.p)))
     task = make_task(marks, limits, settings.search_step, request.ahead, now)
     if energy_weight is None:
         mode, pieces, replan_at = _paper_plan(task, now, request.greens)
@@ -135,6 +135,9 @@ def _stand_by(task: Task, now: State, pieces: Floats, greens: Floats) -> Plan:
     replan_at = math.inf
     for k in range(len(greens)):
         green = for_green(task, greens[k, 0], greens[k, 1])
+        inside = wait_inside(green, now) if task.path.wait < math.inf else none()
+        if len(inside):
+            return STANDBY, inside, now.t + RETRY
         replan_at = min(replan_at, green_comes_in_reach(green, pieces))
     return STANDBY, pieces, replan_at
 

@@ -90,7 +90,9 @@ def next_event(task: Task, pieces: Floats) -> float:
     light = light_stops_binding(task, pieces) if task.green_start > -math.inf else math.inf
     if light < math.inf:
         return light
-    return min(leader_stops_binding(task, pieces), zone_clears(task, pieces))
+    faster_road = task.path.exit_speed > task.limits.max_speed
+    line = time_at(pieces, task.path.line) + task.limits.step if faster_road else math.inf
+    return min(leader_stops_binding(task, pieces), zone_clears(task, pieces), line)
 
 
 @jitable

@@ -3,12 +3,12 @@
 import math
 
 from intersim_ros.cav.arcs import State, chain, cubic_between, final_state, none
-from intersim_ros.cav.task import BUFFER, Task, keeps_distance
+from intersim_ros.cav.task import BUFFER, Task, admissible, keeps_distance
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import CavLimits, up_to
-from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, P, V
-from intersim_ros.model.trajectory import within_limits
+from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START, P, V
+from intersim_ros.model.trajectory import speed_range, time_at, within_limits
 
 STOP_SHORT = 1.0  # m before the line
 _LEAST_JERK = 0.002  # m/s³; a gentler stop than this is a crawl that blocks the lane
@@ -70,3 +70,14 @@ def standby(task: Task, start: State, place: float) -> Floats:
         retreat *= 1.5
     pieces = brake(start, limits.max_decel)
     return none() if start.p <= task.path.line < final_state(pieces).p + 0.01 else pieces
+
+
+@jitable
+def wait_inside(task: Task, start: State) -> Floats:
+    """With no gap in sight: over the line in this green, to where those who give way wait."""
+    pieces = standby(task, start, task.path.wait - STOP_SHORT)
+    if len(pieces) == 0 or not admissible(task, pieces):
+        return none()
+    crossing = time_at(pieces, task.path.line)
+    fastest = speed_range(pieces, 0, crossing, pieces[-1, START])[1]
+    return pieces if fastest <= task.path.turn_speed else none()

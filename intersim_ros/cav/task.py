@@ -19,12 +19,14 @@ BEFORE_GREEN_ENDS = 0.2
 
 
 class PathMarks(NamedTuple):
-    """Positions along a path, and its speed limit from the line to the arc's end."""
+    """Positions along a path, and the top speeds from the line to the arc's end, and after it."""
 
     line: float
     arc_end: float
     end: float
     turn_speed: float
+    exit_speed: float
+    wait: float  # for a gap; inf if it never gives way
 
 
 class Task(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from intersim_ros.model.arrays import Record, Records, record_type
 from intersim_ros.model.jit import jitable
-from intersim_ros.model.limits import AT_REST, turn_speed_cap
+from intersim_ros.model.limits import AT_REST, speed_limit, turn_speed_cap
 from intersim_ros.model.messages import AMBER, GO, GREEN, STOP, UNDECIDED
 
 DRIVER = record_type(
@@ -18,18 +18,28 @@ DRIVER = record_type(
     standstill=float,
     exponent=int,
     closes_on_red=bool,
+    start_delay=float,
+    haste=float,  # the share of a speed limit that it wants to drive at
 )
 _CLOSE_ENOUGH = 1.0  # m over the standstill gap that nobody bothers to close
 _AMBER_MARGIN = 0.3  # s of amber that a driver who goes wants to have left
 
 
 class Drivers(NamedTuple):
-    population: Records  # DRIVER
-    nominal: Records  # one DRIVER: all that a roadside unit can know of any of them
+    population: Records  # DRIVER, by class and id
+    nominal: Records  # by class: all that a roadside unit can know of any of them
     scratch: Records  # one VEHICLE, for the predictor to drive
     paths: Records
-    amber: float  # s
+    amber: float  # s, where a request does not say
     step: float
+
+
+class Head(NamedTuple):
+    """A driver's own light."""
+
+    colour: int
+    shown: float  # s for which it has had that colour
+    amber_left: float
 
 
 @jitable
@@ -39,9 +49,9 @@ def desired_gap(driver: Record, v: float, closing: float) -> float:
 
 
 @jitable
-def idm(driver: Record, v: float, gap: float, closing: float) -> float:
+def idm(driver: Record, wanted: float, v: float, gap: float, closing: float) -> float:
     """Equation (17)."""
-    free = (v / driver.desired_speed) ** driver.exponent
+    free = (v / wanted) ** driver.exponent
     crowding = (desired_gap(driver, v, closing) / max(gap, 0.01)) ** 2
     return float(driver.max_accel * (1 - free - crowding))
 
@@ -53,12 +63,10 @@ def decel_to_stop(v: float, distance: float) -> float:
 
 
 @jitable
-def stop_for(driver: Record, v: float, distance: float) -> float:
+def stop_for(driver: Record, wanted: float, v: float, distance: float) -> float:
     """The IDM behind a standing virtual vehicle, but firm at most unless more is needed."""
-    u, needed = (
-        idm(driver, v, distance, v if driver.closes_on_red else 0.0),
-        decel_to_stop(v, distance),
-    )
+    u = idm(driver, wanted, v, distance, v if driver.closes_on_red else 0.0)
+    needed = decel_to_stop(v, distance)
     return -needed if needed >= driver.firm_decel else float(max(u, -driver.firm_decel))
 
 
@@ -77,24 +85,23 @@ def decide(
 
 
 @jitable
-def drive(
-    driver: Record, path: Record, car: Record, colour: int, amber_left: float, step: float
-) -> tuple[float, int]:
+def drive(driver: Record, path: Record, car: Record, head: Head, step: float) -> tuple[float, int]:
     """The acceleration for the next step, and the choice at amber. `car` is a VEHICLE."""
     p, v, decision = car.p, car.v, UNDECIDED
-    u = idm(driver, v, car.gap, v - car.leader_speed)
+    wanted = min(driver.desired_speed, driver.haste * speed_limit(path, p))
+    u = idm(driver, wanted, v, car.gap, v - car.leader_speed)
     stop_in = car.yield_at - p
-    if p <= path.line and colour != GREEN:
-        decision = decide(
-            driver, path, p, v, u, amber_left if colour == AMBER else 0.0, car.decision
-        )
+    if p <= path.line and head.colour != GREEN:
+        amber_left = head.amber_left if head.colour == AMBER else 0.0
+        decision = decide(driver, path, p, v, u, amber_left, car.decision)
         if decision == STOP:
             stop_in = min(stop_in, path.line - p)
     if stop_in < math.inf:
-        u = min(u, stop_for(driver, v, stop_in))
+        u = min(u, stop_for(driver, wanted, v, stop_in))
     u = min(u, (turn_speed_cap(path, p, v, driver.comfortable_decel, step) - v) / step)
     # The IDM alone creeps up to a standing obstacle for ever.
     standing_in = min(stop_in, car.gap) if car.leader_speed < AT_REST else stop_in
-    if v < AT_REST and standing_in < driver.standstill + _CLOSE_ENOUGH:
+    unaware = head.colour == GREEN and head.shown < driver.start_delay - 1e-3 and p <= path.line
+    if v < AT_REST and (unaware or standing_in < driver.standstill + _CLOSE_ENOUGH):
         u = -v / step
     return max(u, -driver.max_decel, -v / step), decision

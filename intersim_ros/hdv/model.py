@@ -1,16 +1,21 @@
 """The agent that drives every human, and predicts each one."""
 
+import dataclasses
+import math
+
 import numpy as np
 
-from intersim_ros.hdv.idm import DRIVER, Drivers, drive
+from intersim_ros.hdv.idm import DRIVER, Drivers, Head, drive
 from intersim_ros.hdv.predictor import predict
 from intersim_ros.model.arrays import Floats, Records
+from intersim_ros.model.classes import classes
 from intersim_ros.model.jit import jit
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
     COMMAND_DECISION,
     COMMAND_ID,
     COMMAND_U,
+    GREEN,
     HDV,
     LIGHT,
     UNDECIDED,
@@ -21,22 +26,38 @@ from intersim_ros.model.messages import (
     Trajectory,
     WorldState,
 )
-from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.scenario import CLASSES, Scenario
 from intersim_ros.road.road import Road
 
 _POPULATION = 4096  # drivers, picked by id, so that the agent remembers nothing
-_VARIED = ("desired_speed", "max_accel", "comfortable_decel", "headway", "standstill")
+_VARIED = (
+    "desired_speed",
+    "max_accel",
+    "comfortable_decel",
+    "headway",
+    "standstill",
+    "start_delay",
+)
+_GO = Head(GREEN, math.inf, math.inf)
 
 
 class HumanModel:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        hdv = scenario.hdv
-        nominal = np.array([tuple(getattr(hdv, name) for name in DRIVER.names or ())], DRIVER)
-        population = np.repeat(nominal, _POPULATION)
+        hdv, settings = scenario.hdv, dataclasses.asdict(scenario.hdv) | {"haste": 1.0}
+        nominal = np.array(
+            [tuple(settings[name] for name in DRIVER.names or ())] * len(CLASSES), DRIVER
+        )
+        for driver, own in zip(nominal, classes(scenario), strict=True):
+            driver.desired_speed = min(hdv.desired_speed, own.max_speed)
+            driver.max_accel = min(hdv.max_accel, own.max_accel)
+            driver.max_decel = min(hdv.max_decel, own.max_decel)
+            driver.firm_decel = min(hdv.firm_decel, own.max_decel / 1.5)
+        population = np.repeat(nominal[:, None], _POPULATION, axis=1)
         if hdv.variation:
             rng = np.random.default_rng([scenario.seed, HDV])
             for name in _VARIED:
                 population[name] *= 1 + hdv.variation * rng.uniform(-1, 1, _POPULATION)
+            population["haste"] = population["desired_speed"] / nominal["desired_speed"][:, None]
         scratch, amber = np.zeros(1, VEHICLE), scenario.signal.amber
         self.drivers = Drivers(population, nominal, scratch, road.paths, amber, scenario.step)
 
@@ -61,9 +82,10 @@ def drive_all(drivers: Drivers, vehicles: Records, lights: Records, now: float) 
     rows, count = np.empty((len(vehicles), 3)), 0
     for car in vehicles:
         if car.kind == HDV:
-            driver, path = population[car.id % len(population)], paths[car.path]
+            driver, path = population[car.vehicle_class, car.id % _POPULATION], paths[car.path]
             light = lights[path.movement]
-            u, decision = drive(driver, path, car, light.colour, light.until - now, step)
+            head = Head(light.colour, now - light.since, light.until - now)
+            u, decision = drive(driver, path, car, _GO if car.on_red else head, step)
             rows[count, COMMAND_ID], rows[count, COMMAND_U] = car.id, u
             rows[count, COMMAND_DECISION] = decision
             count += 1

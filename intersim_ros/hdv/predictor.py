@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from intersim_ros.hdv.idm import Drivers, drive
+from intersim_ros.hdv.idm import Drivers, Head, drive
 from intersim_ros.model.arrays import Floats, Ints, Record
 from intersim_ros.model.jit import borrowing, jit, jitable
 from intersim_ros.model.messages import (
@@ -28,13 +28,14 @@ _KNOT_SPACING = 1.0  # s; HORIZON over this must stay under MAX_PIECES
 
 
 @borrowing
-def _light_at(greens: Floats, amber: float, t: float) -> tuple[int, float]:
-    """The colour, and the amber left. Whatever is not announced is taken to be red."""
+def _light_at(greens: Floats, amber: float, t: float) -> Head:
+    """Whatever is not announced is taken to be red."""
     for k in range(len(greens) - 1, -1, -1):
         if greens[k, 0] <= t + 1e-6:
             left = float(greens[k, 1] + amber - t)
-            return GREEN if left > amber + 1e-6 else AMBER if left > 1e-6 else RED, left
-    return RED, 0.0
+            colour = GREEN if left > amber + 1e-6 else AMBER if left > 1e-6 else RED
+            return Head(colour, float(t - greens[k, 0]), left)
+    return Head(RED, 0.0, 0.0)
 
 
 @borrowing
@@ -84,7 +85,8 @@ def _add_knot(pieces: Floats, count: int, t: float, p: float, v: float) -> int:
 @jit
 def predict(drivers: Drivers, request: PlanRequest) -> Trajectory:
     """Drive to the exit, to rest, or to the horizon."""
-    driver, path, step = drivers.nominal[0], drivers.paths[request.path], drivers.step
+    driver, path = drivers.nominal[request.vehicle_class], drivers.paths[request.path]
+    step, amber = drivers.step, request.amber or drivers.amber
     now, greens, ahead = request.time, request.greens, request.ahead
     car = drivers.scratch[0]
     car.p, car.v, car.decision = request.p, request.v, request.decision
@@ -97,8 +99,7 @@ def predict(drivers: Drivers, request: PlanRequest) -> Trajectory:
         binding, moved_from = _rows_between(ahead, t, t + steps * step, car.crossing, rows), car.p
         for _ in range(steps):
             _look_ahead(car, ahead, rows, binding, t)
-            colour, amber_left = _light_at(greens, drivers.amber, t)
-            u, car.decision = drive(driver, path, car, colour, amber_left, step)
+            u, car.decision = drive(driver, path, car, _light_at(greens, amber, t), step)
             car.p += (car.v + u * step / 2) * step
             car.v = max(car.v + u * step, 0.0)
             t += step

@@ -20,7 +20,7 @@ def _column(name: str) -> property:
     return property(operator.itemgetter(name), lambda row, value: row.__setitem__(name, value))
 
 
-def record_type(*base: "np.dtype[Any]", **columns: type) -> "np.dtype[Any]":
+def record_type(*base: "np.dtype[Any]", **columns: Any) -> "np.dtype[Any]":
     """The columns of any `base` come first, so that its rows are the start of these."""
     for name in columns:
         setattr(Row, name, _column(name))

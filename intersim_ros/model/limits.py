@@ -44,6 +44,18 @@ def up_to(limits: CavLimits, max_speed: float) -> CavLimits:
 
 
 @jitable
+def speed_limit(path: Record, p: float) -> float:
+    return float(path.speed_limit if p <= path.line else path.exit_speed_limit)
+
+
+@jitable
+def limits_of(car: Record, path: Record, usual: CavLimits) -> CavLimits:
+    """One vehicle's own, where it is now."""
+    top = min(car.max_speed, speed_limit(path, car.p))
+    return CavLimits(top, car.max_accel, car.max_decel, usual.reaction_time, usual.step)
+
+
+@jitable
 def safe_speed(room: float, v: float, final_speed: float, decel: float, step: float) -> float:
     """The highest speed after one step from which braking reaches final_speed within room."""
     half = decel * step / 2

@@ -24,6 +24,9 @@ class Trip(NamedTuple):
     exit: float | None = None
     stops: int | None = None
     energy: float | None = None
+    vehicle_class: str = "car"
+    lane: int | None = None  # at the stop line, from 1 next to the centre line
+    control_delay: float | None = None
 
 
 class LightChange(NamedTuple):

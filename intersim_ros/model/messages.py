@@ -27,7 +27,7 @@ VEHICLE = record_type(
     u=float,  # over the last step
     gap=float,  # bumper to bumper, to the nearest leader; inf if there is none
     leader_speed=float,
-    yield_at=float,  # position of the first conflict zone that another is clearing, or inf
+    yield_at=float,  # where it must wait, for a conflict zone to clear or for a gap; or inf
     decision=int,
     entry=float,  # when it entered
     crossing=float,  # when it crossed the line, or is planned or predicted to; inf if not known
@@ -38,8 +38,10 @@ VEHICLE = record_type(
     heading=float,
     length=float,
     width=float,
+    vehicle_class=int,  # index into CLASSES
+    on_red=bool,  # it has been given a gap in which to turn on red
 )
-LIGHT = record_type(colour=int, until=float)  # until is inf where no change is announced
+LIGHT = record_type(colour=int, until=float, since=float)  # until is inf if no change is announced
 
 
 class Green(NamedTuple):
@@ -73,7 +75,8 @@ class Commands(NamedTuple):
 
 
 # The columns of PlanRequest.ahead. A row is one cubic piece of the motion of a rear bumper, along
-# the asking vehicle's path. A conflict zone that someone is clearing is a row that stands still.
+# the asking vehicle's path. A conflict zone that someone is clearing is a row that stands still,
+# and so is the place at which to wait, until a gap opens.
 START, P, V, U, JERK = range(5)  # also the columns of Trajectory.pieces
 END = 5  # the row holds from START to END
 STANDSTILL = 6  # the gap to keep to it at rest
@@ -98,6 +101,9 @@ class PlanRequest(NamedTuple):
     max_speed: float = 0.0  # the limits to plan within; 0 for those of the scenario's CAVs
     max_accel: float = 0.0
     max_decel: float = 0.0
+    vehicle_class: int = 0
+    amber: float = 0.0  # s after the first of the greens; 0 for the scenario's
+    u: float = 0.0  # the acceleration that a plan without a jolt starts from
 
 
 class Trajectory(NamedTuple):

@@ -1,4 +1,4 @@
-"""The names of approaches, turns and movements. Traffic keeps right."""
+"""The names of approaches, turns and movements."""
 
 from typing import NamedTuple
 

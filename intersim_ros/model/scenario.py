@@ -6,6 +6,7 @@ from typing import Any
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS, TURNS
 
 FORMAT = 1
+CLASSES = ("car", "lorry", "bus")
 Schema = dict[str, Any]  # JSON Schema; `description` says what is allowed, for error messages
 
 
@@ -57,6 +58,19 @@ _FLAG: Schema = {"type": "boolean", "description": "true or false"}
 _SHARE = _number(0, 1) | {"description": "a share from 0 to 1, or a percentage such as 70%"}
 _WEIGHT = _number(0, 100_000)
 _LANE = _choice("L", "T", "R", "LT", "TR", "LR", "LTR")
+_MOVEMENTS = _list(_choice(*MOVEMENTS), 0, 12)
+_RING_PHASE = {
+    "movements": _MOVEMENTS,
+    "ring": _number(1, 4, "integer"),
+    "barrier": _number(1, 16, "integer"),
+    "min_green": _number(1, 120),
+    "max_green": _number(1, 600),
+    "passage": _number(0, 10),
+    "amber": _number(1, 10),
+    "all_red": _number(0, 60),
+    "recall": _choice("none", "min", "max"),
+    "coordinated": _FLAG,
+}
 _NAME: Schema = {
     "type": "string",
     "pattern": r"^(?!cav_\d)(?!.*__)[A-Za-z][A-Za-z0-9_]{0,39}\Z",
@@ -83,6 +97,7 @@ class Demand:
     )
     interval: float = _setting(_number(1, 86_400))
     entry_speed: list[float] = _setting(_list(_number(0, 40), 2, 2))
+    classes: dict[str, float] = _setting(_table(dict.fromkeys(CLASSES[1:], _SHARE)))
 
 
 @dataclass(frozen=True)
@@ -94,6 +109,13 @@ class Layout:
     lateral_acceleration: float | None = _setting(_or_null(_number(0.5, 10)))
     conflict_zones: bool = _setting(_FLAG)
     lanes: dict[str, list[str]] = _setting(_table(dict.fromkeys(APPROACHES, _list(_LANE, 0, 6))))
+    bays: dict[str, float] = _setting(
+        _table({name: _number(10, 5000) for name in MOVEMENTS if name[-1] != "T"})
+    )
+    speed_limits: dict[str, float] = _setting(_table(dict.fromkeys(APPROACHES, _number(2, 40))))
+    bearings: dict[str, float] = _setting(_table(dict.fromkeys(APPROACHES, _number(-360, 360))))
+    setback: float | None = _setting(_or_null(_number(0, 50)))
+    drive_on: str = _setting(_choice("right", "left"))
 
 
 @dataclass(frozen=True)
@@ -103,8 +125,17 @@ class Size:
 
 
 @dataclass(frozen=True)
+class Heavy:
+    length: float = _setting(_number(0.2, 20))
+    width: float = _setting(_number(0.1, 3))
+    max_speed: float = _setting(_number(2, 40))
+    max_accel: float = _setting(_number(0.5, 10))
+    max_decel: float = _setting(_number(4, 12))
+
+
+@dataclass(frozen=True)
 class Signal:
-    policy: str = _setting(_choice("fixed", "pressure", "predictive", "external"))
+    policy: str = _setting(_choice("fixed", "actuated", "pressure", "predictive", "external"))
     cycle: float = _setting(_number(5, 600))
     min_green: float = _setting(_number(1, 120))
     amber: float = _setting(_number(1, 10))
@@ -115,6 +146,14 @@ class Signal:
         _or_null(_list(_list(_choice(*MOVEMENTS), 1, 12), 1, 16))
     )
     splits: list[float] | None = _setting(_or_null(_list(_WEIGHT, 1, 16)))
+    permissive: list[str] = _setting(_MOVEMENTS)
+    turn_on_red: list[str] = _setting(_list(_choice(*APPROACHES), 0, 4))
+    rings: list[dict[str, Any]] | None = _setting(
+        _or_null(_list(_table(_RING_PHASE, "movements"), 1, 16))
+    )
+    max_green: float = _setting(_RING_PHASE["max_green"])
+    passage: float = _setting(_RING_PHASE["passage"])
+    detector: float = _setting(_number(1, 200))
 
 
 @dataclass(frozen=True)
@@ -143,6 +182,8 @@ class Hdv:
     closes_on_red: bool = _setting(_FLAG)
     variation: float = _setting(_number(0, 0.5))
     deviation: float = _setting(_number(0.1, 20))
+    start_delay: float = _setting(_number(0, 5))
+    critical_gap: float = _setting(_number(2, 15))
 
 
 _INCIDENT = {
@@ -202,3 +243,6 @@ class Scenario:
     hdv: Hdv = _section()
     external: External = _section()
     output: Output = _section()
+    # With defaults, for programs that build a Scenario from the fields of release 0.1.0.
+    lorry: Heavy = field(default=Heavy(10.0, 2.5, 25.0, 1.1, 6.0))
+    bus: Heavy = field(default=Heavy(12.0, 2.5, 25.0, 1.2, 6.0))

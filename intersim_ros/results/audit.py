@@ -5,17 +5,20 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Ints, Record
+from intersim_ros.model.classes import classes
 from intersim_ros.model.log import LightChange, Trip
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.real_vehicle import real_vehicles
-from intersim_ros.model.scenario import Scenario
-from intersim_ros.results import checks
+from intersim_ros.model.scenario import CLASSES, Scenario
+from intersim_ros.results import checks, yielding
+from intersim_ros.results.queues import QueueGauge
 from intersim_ros.results.rows import ID, TIME, P, X, Y
-from intersim_ros.results.stored import StoredRun, nearest_path
+from intersim_ros.results.stored import StoredRun, nearest_path, paths_taken
 from intersim_ros.results.verdict import FAULTS, Verdict
 from intersim_ros.road.road import Road
 
@@ -31,6 +34,12 @@ _WORDING = {
     checks.REAR_END: ("rear_end", "is {value:.2f} m too close to vehicle {other}"),
     checks.COLLISION: ("collisions", "overlaps vehicle {other}"),
 }
+
+
+class Crossing(NamedTuple):
+    time: float
+    trip: Trip
+    halted: bool  # at the line, beforehand
 
 
 def audit_folder(out: Path) -> Verdict:
@@ -62,13 +71,20 @@ class Audit:
         self.verdict = Verdict()
         self.by_kind: Counter[tuple[str, str]] = Counter()  # faults, by fault and kind of vehicle
         self._scenario, self._road = scenario, road
-        self._paths = {movement: road.paths_of(movement) for movement in road.movements}
+        self.queues = QueueGauge(road, scenario.step)
+        self._classes = dict(zip(CLASSES, classes(scenario), strict=True))
+        on_red = road.paths["movement"][road.paths["turns_on_red"]]
+        self._turns_on_red = {road.movements[k] for k in on_red}
+        self._gives_way = bool(self._turns_on_red or road.gives_way.any())
         self._trips: dict[int, Trip] = {}  # of the vehicles that are waiting or driving
         self._cars = np.zeros(0, checks.CAR)  # those of them that have entered, in order of id
         self._counted: defaultdict[int, set[tuple[str, int]]] = defaultdict(set)
         self._lights: defaultdict[tuple[str, str], list[LightChange]] = defaultdict(list)
-        self._crossings: list[tuple[float, Trip]] = []  # until the light is known for sure
+        self._crossings: list[Crossing] = []  # until the light is known for sure
+        self._encounters: list[checks.Event] = []  # likewise
+        self._on_red: dict[int, bool] = {}  # for each vehicle that has crossed
         self._real_trips: Counter[Movement] = Counter()
+        self._scripted = {incident["vehicle"] for incident in scenario.incidents}
         self._now = -math.inf  # the latest tick
         cells = math.ceil(2 * road.half_size / min(CELL_SIZE, scenario.vehicle.width / 2))
         self._grid = np.zeros((min(cells, 500),) * 2, checks.CELL)
@@ -110,6 +126,7 @@ class Audit:
             rows, slots = rows[usable], slots[usable]
         self._choose_paths(rows, slots)
         self._check(rows, slots)
+        self.queues.add(rows, self._cars["path"][slots], self._cars["length"][slots])
         self._judge_crossings(self._now - 2 * LIGHT)
         self._retire(self._now - 2 * self._scenario.step)
 
@@ -117,6 +134,7 @@ class Audit:
         """Without samples, trips.csv still tells who crossed when, and who finished."""
         trips, step = self._trips.values(), self._scenario.step
         if sampled:
+            self._judge_crossings(math.inf)
             self._retire(math.inf)
             for car in self._cars:
                 # One that enters as the run ends is not yet due a sample.
@@ -124,10 +142,11 @@ class Audit:
                 if due < self._now + step / 2:
                     self._fault("lost", due, car.id, "vanishes")
         else:
-            self._crossings = [(t.stop_line, t) for t in trips if t.stop_line is not None]
+            crossed = [trip for trip in trips if trip.stop_line is not None]
+            self._crossings = [Crossing(t.stop_line or 0.0, t, halted=True) for t in crossed]
+            self._judge_crossings(math.inf)
             known = ("red_light_runs", "amber_runs", "unfinished")
             self.verdict.unchecked = tuple(fault for fault in FAULTS if fault not in known)
-        self._judge_crossings(math.inf)
         self._miss_real_vehicles()
         for trip in trips:
             if trip.exit is None:
@@ -149,14 +168,14 @@ class Audit:
 
     def _car(self, trip: Trip) -> tuple[object, ...]:
         cav, hdv = self._scenario.cav, self._scenario.hdv
-        automated, spread = trip.kind == "CAV", 1 + hdv.variation
-        if automated:
-            limits = cav.max_speed, cav.max_accel, cav.max_decel, False, cav.standstill
-        else:
-            top = hdv.desired_speed * spread
-            limits = top, hdv.max_accel * spread, hdv.max_decel, True, cav.standstill_behind_human
+        automated, own = trip.kind == "CAV", self._classes[trip.vehicle_class]
+        spread, driver = (1.0, cav) if automated else (1 + hdv.variation, hdv)
+        top = min(cav.max_speed if automated else hdv.desired_speed, own.max_speed)
+        accel, decel = min(driver.max_accel, own.max_accel), min(driver.max_decel, own.max_decel)
         body = trip.id, trip.kind == "external", automated, trip.length, trip.width
-        return *body, *limits, trip.entry, -1, False, -1, -1, *[0.0] * 8
+        limits = top * spread, accel * spread, decel, not automated, spread, 2 * hdv.standstill + 3
+        standstill = cav.standstill if automated else cav.standstill_behind_human
+        return *body, *limits, standstill, trip.entry, -1, False, False, -1, -1, *[0.0] * 8
 
     def _choose_paths(self, rows: Floats, slots: Ints) -> None:
         paths, ids = self._cars["path"], self._cars["id"]
@@ -164,16 +183,16 @@ class Audit:
         first[slots[::-1]] = np.arange(len(rows))[::-1]
         for slot in np.flatnonzero((paths < 0) & (first < len(rows))).tolist():
             trip, row = self._trips[ids[slot]], rows[first[slot]]
-            choices = self._paths[Movement(trip.approach, trip.turn)]
-            paths[slot] = nearest_path(self._road, choices, row[X], row[Y])
+            paths[slot] = nearest_path(self._road, paths_taken(self._road, trip), row[X], row[Y])
 
     def _check(self, rows: Floats, slots: Ints) -> None:
         scenario, cars, paths, verdict = self._scenario, self._cars, self._road.paths, self.verdict
-        batch = checks.Batch(rows, slots, cars, paths, np.empty(len(rows), checks.BODY))
+        bodies = np.empty(len(rows), checks.BODY)
+        batch = checks.Batch(rows, slots, cars, paths, self._road.pairs, bodies)
         keys = np.empty((3, len(rows)), np.int64)
         lateral = scenario.road.lateral_acceleration or math.inf
         events = checks.check_motion(batch, scenario.step, lateral, keys)
-        past = np.flatnonzero(rows[:, P] > scenario.road.approach_length)
+        past = np.flatnonzero(rows[:, P] > paths["line"].min())
         by_exit = past[np.argsort(keys[checks.BY_EXIT, past], kind="stable")]
         by_lane = np.argsort(keys[checks.BY_LANE], kind="stable")
         by_diagonal = np.argsort(keys[checks.BY_DIAGONAL], kind="stable")
@@ -183,30 +202,59 @@ class Audit:
         verdict.min_time_to_collision = min(verdict.min_time_to_collision, least)
         soon, least = checks.check_encroachment(batch, by_exit, self._grid, self._road.half_size)
         verdict.min_post_encroachment_time = min(verdict.min_post_encroachment_time, least)
+        if self._gives_way:
+            hard = max(yielding.HARD, scenario.hdv.firm_decel)
+            self._encounters += yielding.check_yielding(batch, past, hard)
         for what, time, vehicle, other, value in events + close + soon:
             if what == checks.CROSSING:
-                self._crossings.append((time, self._trips[vehicle]))
+                self._crossings.append(Crossing(time, self._trips[vehicle], bool(value)))
             elif what == checks.ENCROACHMENT:
                 verdict.encroachments += self._is_new("encroachment", vehicle, other)
             else:
                 fault, text = _WORDING[what]
                 self._fault(fault, time, vehicle, text.format(value=value, other=other), other)
 
+    def _shown(self, trip: Trip, time: float) -> set[str]:
+        changes, shown = self._lights[trip.approach, trip.turn], set()
+        for instant in (time - LIGHT, time + LIGHT):
+            known = bisect.bisect(changes, instant, key=lambda change: change.time)
+            shown.add(changes[known - 1].state if known else "red")
+        return shown
+
+    def _judge_encounter(self, event: checks.Event, crossed: dict[int, float]) -> None:
+        what, time, vehicle, other, decel = event
+        trip, its = self._trips[vehicle], self._trips[other]
+        own, theirs = (self._road.movements.index(Movement(*t[2:4])) for t in (trip, its))
+        must_yield = self._on_red.get(vehicle) or self._road.gives_way[own, theirs]
+        if other in self._on_red and crossed.get(other, -math.inf) <= time:
+            has_way = not self._on_red[other]
+        else:  # before its line, braking for a light is no one's fault
+            has_way = self._shown(its, time) == {"green"}
+        if must_yield and has_way and not (what == checks.FORCED and other in self._scripted):
+            forces = f"makes vehicle {other} brake at {decel:.1f} m/s²"
+            text = forces if what == checks.FORCED else f"is in the way of vehicle {other}"
+            self._fault("failures_to_yield", time, vehicle, text, other)
+
     def _judge_crossings(self, until: float) -> None:
-        for time, trip in self._crossings:
+        for time, trip, halted in self._crossings:
             if time > until:
                 continue
-            changes, shown = self._lights[trip.approach, trip.turn], set()
-            for instant in (time - LIGHT, time + LIGHT):
-                known = bisect.bisect(changes, instant, key=lambda change: change.time)
-                shown.add(changes[known - 1].state if known else "red")
+            shown = self._shown(trip, time)
             heeds_amber = trip.kind == "CAV" and not self._scenario.cav.cross_on_amber
+            self._on_red[trip.id] = shown == {"red"}
+            if halted and "red" in shown and (trip.approach, trip.turn) in self._turns_on_red:
+                continue
             if shown == {"red"}:
                 self.verdict.note("red_light_runs", time, f"vehicle {trip.id} crosses on red")
                 self.by_kind["red_light_runs", trip.kind] += 1
             elif heeds_amber and "green" not in shown:
                 self.verdict.note("amber_runs", time, f"vehicle {trip.id} crosses on amber")
-        self._crossings = [crossing for crossing in self._crossings if crossing[0] > until]
+        crossed = {crossing.trip.id: crossing.time for crossing in self._crossings}
+        for event in self._encounters:
+            if event[1] <= until:
+                self._judge_encounter(event, crossed)
+        self._encounters = [event for event in self._encounters if event[1] > until]
+        self._crossings = [crossing for crossing in self._crossings if crossing.time > until]
         for changes in self._lights.values():
             past = bisect.bisect(changes, self._now - 60, key=lambda change: change.time)
             del changes[: max(0, past - 1)]
@@ -219,15 +267,16 @@ class Audit:
         self._cars = self._cars[~gone]
 
     def _check_exit(self, car: Record) -> None:
-        step, layout, left = self._scenario.step, self._scenario.road, self._trips[car["id"]].exit
+        step, left = self._scenario.step, self._trips[car["id"]].exit
         assert left is not None
         reach = car["p"] + car["v"] * step + car["u"] * step * step / 2
-        arrives = car["measured"] or reach > layout.approach_length + layout.departure_length - EXIT
+        arrives = car["measured"] or reach > self._road.paths[car["path"]].end - EXIT
         on_time = abs(left - (car["tick"] + 0.5) * step) < (1.5 if car["measured"] else 0.6) * step
         if car["tick"] < 0 or not (arrives and on_time):
             self._fault("lost", left, car["id"], "is listed as finishing, but its samples do not")
         del self._trips[car["id"]]
         self._counted.pop(car["id"], None)
+        self._on_red.pop(car["id"], None)
 
     def _is_new(self, what: str, vehicle: int, other: int) -> bool:
         new = (what, other) not in self._counted[vehicle]

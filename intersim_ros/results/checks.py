@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intersim_ros.model.arrays import Floats, Ints, Records, record_type
-from intersim_ros.model.jit import jit
+from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
+from intersim_ros.model.jit import borrowing, jit
 from intersim_ros.results.rows import HEADING, TIME, P, U, V, X, Y
-from intersim_ros.road.geometry import point
+from intersim_ros.road.geometry import ALONG, CURVATURE, point, tangent
 
 # Tolerances. The files round to 0.001, so none can be much smaller.
 MOTION = 0.01  # m, m/s, m/s² and rad, on bounds and on the step from one tick to the next
@@ -16,10 +16,12 @@ TURN_SPEED = 0.05  # m/s
 OVERLAP = 0.01  # m
 GAP = 0.05  # m
 MEASURED_GAP = 0.5  # m, behind a real vehicle, whose position is noisy
+STANDING = 0.1  # m/s
 CLOSE_CALL = 1.0  # s; a post-encroachment time under this is counted
 
 Event = tuple[int, float, int, int, float]  # what, time, id, the other's id or -1, value
 SPEED, ACCELERATION, LATERAL, JUMP, MISSING, REAR_END, COLLISION, CROSSING, ENCROACHMENT = range(9)
+FORCED, CUT_UP = range(9, 11)  # it made the other brake hard; it shared their conflict zone
 
 CAR = record_type(
     id=int,
@@ -31,10 +33,13 @@ CAR = record_type(
     max_accel=float,
     max_decel=float,
     may_enter_fast=bool,  # its entry speed raises max_speed
+    over_limit=float,  # the share of a speed limit that it may reach
+    halts_within=float,  # m before the line in which a stop is one at the line
     standstill=float,  # that a CAV must keep behind it
     entry=float,
     path=int,  # -1 until its first sample
     crossed=bool,
+    halted=bool,
     follows=int,  # the last vehicle that it encroached on
     tick=int,  # of its latest sample, or -1; then that sample
     p=float,
@@ -53,6 +58,8 @@ BODY = record_type(
     cos=float,
     sin=float,
     in_lane=bool,  # false for a real vehicle that is beside its path, and so leads nobody on it
+    leader=int,  # a row, or -1; check_gaps fills in this and the gap
+    gap=float,
 )
 CELL = record_type(time=float, lane=int, id=int)  # who last covered a spot of the intersection
 BY_LANE, BY_EXIT, BY_DIAGONAL = range(3)  # the rows of `keys`
@@ -64,13 +71,24 @@ class Batch(NamedTuple):
     slots: Ints  # the place in `cars` of each row
     cars: Records
     paths: Records
+    pairs: Records
     bodies: Records  # one for each row; check_motion fills them in
+
+
+@borrowing
+def _sharpest(path: Record, start: float, end: float) -> float:
+    """The most curvature between two positions."""
+    chain, most = path.chain, 0.0
+    for k in range(path.segments - 1):
+        if chain[k, ALONG] < end + MOTION and chain[k + 1, ALONG] > start:
+            most = max(most, abs(chain[k, CURVATURE]))
+    return most
 
 
 @jit
 def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[Event]:
     """Each vehicle alone. Also fills in `bodies` and the sort `keys`, for the other checks."""
-    rows, slots, cars, paths, bodies = batch
+    rows, slots, cars, paths, _, bodies = batch
     found = []
     for k in range(len(rows)):
         car, body = cars[slots[k]], bodies[k]
@@ -87,7 +105,9 @@ def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[
         elif tick > car.tick + 1:
             found.append((MISSING, time, car.id, -1, (tick - car.tick - 1) * step))
         elif not car.measured:
-            bend = abs(path.curvature * moved)
+            bend = abs(moved) * (
+                _sharpest(path, p - car.length - 1, p) if heading != car.heading else 0.0
+            )
             chord = math.sqrt((x - car.x) ** 2 + (y - car.y) ** 2)
             turned = abs(heading - car.heading)
             error = max(
@@ -99,35 +119,53 @@ def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[
             if error > MOTION or tick == car.tick:
                 found.append((JUMP, time, car.id, -1, error))
         if not car.measured:
-            if not -MOTION <= v <= car.max_speed + MOTION:
+            limit = path.speed_limit if p <= path.line + MOTION else path.exit_speed_limit
+            if abs(p - path.line) <= MOTION:
+                limit = max(path.speed_limit, path.exit_speed_limit)
+            if not -MOTION <= v <= min(car.max_speed, limit * car.over_limit) + MOTION:
                 found.append((SPEED, time, car.id, -1, v))
             if not -car.max_decel - MOTION <= u <= car.max_accel + MOTION:
                 found.append((ACCELERATION, time, car.id, -1, u))
-            turning = path.arc_start < p < path.arc_end and v > TURN_SPEED
-            if turning and (v - TURN_SPEED) ** 2 * abs(path.curvature) > lateral:
-                found.append((LATERAL, time, car.id, -1, v * v * abs(path.curvature)))
+            if path.arc_start + MOTION < p < path.arc_end and v > TURN_SPEED:
+                curvature = abs(tangent(path, p)[1])
+                if (v - TURN_SPEED) ** 2 * curvature > lateral:
+                    found.append((LATERAL, time, car.id, -1, v * v * curvature))
+        car.halted |= v < STANDING and path.line - car.halts_within < p <= path.line
         if p > path.line and not car.crossed:
             car.crossed = True
             share = (path.line - car.p) / moved  # of the distance; then of the time
             speeds = abs(car.v) + math.sqrt(car.v**2 + (v * v - car.v**2) * share)
             if speeds > 0:
                 share *= (abs(car.v) + abs(v)) / speeds
-            found.append((CROSSING, (car.tick + share * (tick - car.tick)) * step, car.id, -1, v))
+            found.append(
+                (
+                    CROSSING,
+                    (car.tick + share * (tick - car.tick)) * step,
+                    car.id,
+                    -1,
+                    1.0 * car.halted,
+                )
+            )
         if first or heading != car.heading:
             car.cos, car.sin = math.cos(heading), math.sin(heading)
         car.tick, car.p, car.v, car.u, car.x, car.y, car.heading = tick, p, v, u, x, y, heading
 
         body.tick, body.cos, body.sin = tick, car.cos, car.sin
         body.x, body.y = x - car.cos * car.length / 2, y - car.sin * car.length / 2
-        body.in_lane = True
+        body.in_lane, body.leader, body.gap = True, -1, math.inf
         if car.measured:
             path_x, path_y = point(path, p)
             body.in_lane = math.hypot(x - path_x, y - path_y) < car.width
-        beyond = p - path.box_end
-        keys[BY_LANE, k] = tick * _TICK + (path.lane + 1) * _LANE - int(p * _MM)
+        beyond, lane = p - path.box_end, path.entry_lane
+        keys[BY_LANE, k] = tick * _TICK + (lane + 1) * _LANE - int(p * _MM)
         keys[BY_EXIT, k] = tick * _TICK + (path.exit_lane + 1) * _LANE - int(beyond * _MM)
         keys[BY_DIAGONAL, k] = tick * _TICK + int((body.x + body.y) * _MM)
     return found
+
+
+@borrowing
+def _first_bend(path: Record) -> float:
+    return float(path.chain[1, ALONG]) if path.entry_lane != path.lane else math.inf
 
 
 @jit
@@ -135,7 +173,7 @@ def check_gaps(
     batch: Batch, reaction_time: float, by_lane: Ints, by_exit: Ints
 ) -> tuple[list[Event], float]:
     """The rear-end constraint, and the least time to collision. Both orders run front to back."""
-    rows, slots, cars, paths, bodies = batch
+    rows, slots, cars, paths, _, bodies = batch
     merged = np.full(len(rows), -1)  # for a row past the line: who is wholly on its exit lane
     ahead, lane = -1, -1
     for k in by_exit:
@@ -147,25 +185,30 @@ def check_gaps(
             ahead, lane = k, path.exit_lane
 
     found, least, previous = [], math.inf, -1
-    last_on = np.full(len(paths), -1)
+    last_on, last_in = np.full(len(paths), -1), np.full(len(paths), -1)  # by path, and by lane
     for k in by_lane:
         car, time, v = cars[slots[k]], rows[k, TIME], rows[k, V]
         if not bodies[k].in_lane:
             continue
         path = paths[car.path]
         gap, leader = math.inf, -1
-        for other in (previous, last_on[car.path], merged[k]):
+        for other in (previous, last_in[path.lane], last_on[car.path], merged[k]):
             if other < 0 or rows[other, TIME] != time:
                 continue
             its = cars[slots[other]]
             its_path, rear = paths[its.path], rows[other, P] - its.length
             if other == merged[k]:
                 rear += path.box_end - its_path.box_end
-            elif its.path != car.path and (its_path.lane != path.lane or rear > path.line):
+            elif its_path.lane != path.lane:  # together only until a bay's taper starts
+                fork = min(_first_bend(path), _first_bend(its_path))
+                if its_path.entry_lane != path.entry_lane or rear > fork:
+                    continue
+            elif its.path != car.path and rear > path.line:
                 continue
             if rear - rows[k, P] < gap:
                 gap, leader = rear - rows[k, P], other
-        previous = last_on[car.path] = k
+        previous = last_in[path.lane] = last_on[car.path] = k
+        bodies[k].leader, bodies[k].gap = leader, gap
         if leader < 0:
             continue
         its, closing = cars[slots[leader]], v - rows[leader, V]
@@ -180,7 +223,7 @@ def check_gaps(
 @jit
 def check_overlap(batch: Batch, by_diagonal: Ints, reach: float) -> list[Event]:
     """Separating axes, for centres within `reach`. A diagonal sweep spreads out every leg."""
-    rows, slots, cars, _, bodies = batch
+    rows, slots, cars, _, _, bodies = batch
     found = []
     for place in range(len(rows)):
         k = by_diagonal[place]
@@ -214,7 +257,7 @@ def check_encroachment(
     batch: Batch, by_exit: Ints, grid: Records, half_size: float
 ) -> tuple[list[Event], float]:
     """The time from one vehicle leaving a spot until one from another lane covers it."""
-    rows, slots, cars, paths, bodies = batch
+    rows, slots, cars, paths, _, bodies = batch
     found, least, size = [], math.inf, 2 * half_size / len(grid)
     for k in by_exit:
         body = bodies[k]

@@ -46,7 +46,9 @@ class Recorder:
         self._audit.add_trips(trips)
         self._audit.add_samples(samples)
         with self._writing():
-            self._trips.executemany(f"REPLACE INTO trips VALUES (?{', ?' * 11})", trips)
+            self._trips.executemany(
+                f"REPLACE INTO trips VALUES (?{', ?' * (len(Trip._fields) - 1)})", trips
+            )
             if self._files:
                 self._files[folder.SIGNALS].writelines(map(rows.line, lights))
                 self._files[folder.PLANS].writelines(map(rows.plan_line, log.plans))
@@ -57,7 +59,9 @@ class Recorder:
         self._audit.close()
         try:
             with self._writing():
-                ending, trips = self._ending._replace(complete=complete), self._all_trips()
+                (last,) = self._trips.execute("SELECT MAX(arrival) FROM trips").fetchone()
+                ending = self._ending._replace(complete=complete, last_arrival=last or 0.0)
+                trips = self._all_trips()
                 summary = summarise(self._scenario, self._road, trips, self._audit, ending)
                 if self._out is not None:
                     self._finish(self._out, summary)

@@ -12,13 +12,15 @@ from intersim_ros.results.folder import PLANS, SIGNALS, TRAJECTORIES, TRIPS
 
 HEADERS = {
     TRIPS: "id,kind,approach,turn,length,width,arrival,entry,stop_line,exit,travel_time,stops,"
-    "energy",
+    "energy,class,lane,control_delay",
     TRAJECTORIES: ",".join(SAMPLE_COLUMNS),
     SIGNALS: ",".join(LightChange._fields),
     PLANS: ",".join(PlanEvent._fields),
 }
+FIRST_TRIP_COLUMNS = 13  # of release 0.1.0; those after them may be missing
 TIME, ID, P, V, U, X, Y, HEADING, MODE = range(len(SAMPLE_COLUMNS))
 DECIMALS = 3  # ms, mm and mrad
+_BEFORE_TRAVEL_TIME = Trip._fields.index("stops")
 _SCALE: int = 10**DECIMALS
 _SAMPLE_LINES = ["%.3f,%d" + ",%.3f" * 6 + f",{mode}\n" for mode in MODES]
 
@@ -32,9 +34,10 @@ def round_samples(samples: Floats) -> Floats:
 
 def round_trip(trip: Trip) -> Trip:
     """Also in Python's own types, whatever came out of the world's arrays."""
-    cells: list[Any] = [x if x is None else round(x * _SCALE) / _SCALE for x in trip[4:]]
-    cells[-2] = None if trip.stops is None else int(trip.stops)
-    return Trip(int(trip.id), trip.kind, trip.approach, trip.turn, *cells)
+    cells: list[Any] = [
+        round(x * _SCALE) / _SCALE + 0.0 if isinstance(x, float) else x for x in trip
+    ]
+    return Trip(int(trip.id), *cells[1:])
 
 
 def travel_time(trip: Trip) -> float | None:
@@ -48,7 +51,7 @@ def sample_lines(samples: Floats) -> str:
 
 
 def trip_line(trip: Trip) -> str:
-    return line([*trip[:-2], travel_time(trip), trip.stops, trip.energy])
+    return line([*trip[:_BEFORE_TRAVEL_TIME], travel_time(trip), *trip[_BEFORE_TRAVEL_TIME:]])
 
 
 def plan_line(plan: PlanEvent) -> str:

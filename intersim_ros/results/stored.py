@@ -16,9 +16,9 @@ from intersim_ros.model.errors import InputError
 from intersim_ros.model.log import LightChange, PlanEvent, Trip
 from intersim_ros.model.messages import COLOURS, KINDS, MODES
 from intersim_ros.model.movement import APPROACHES, TURNS, Movement
-from intersim_ros.model.scenario import FORMAT
+from intersim_ros.model.scenario import CLASSES, FORMAT
 from intersim_ros.results.folder import PLANS, SCENARIO, SIGNALS, SUMMARY, TRAJECTORIES, TRIPS
-from intersim_ros.results.rows import HEADERS, ID, TIME
+from intersim_ros.results.rows import FIRST_TRIP_COLUMNS, HEADERS, ID, TIME
 from intersim_ros.results.schema import SCHEMA
 from intersim_ros.road.geometry import project
 from intersim_ros.road.road import Road
@@ -32,6 +32,7 @@ _LARGEST = 1e7  # no time, position or id of a run comes near
 class StoredRun:
     def __init__(self, out: Path) -> None:
         self.out = out
+        self._columns = {name: header.count(",") + 1 for name, header in HEADERS.items()}
         with self._open(SCENARIO) as file:
             text = file.read()
         try:
@@ -117,12 +118,19 @@ class StoredRun:
         length, width, arrival = map(_number, cells[4:7])
         if not (0 < length < 100 and 0 < width < 100):
             raise ValueError(f"no vehicle is {length:g} by {width:g} m")
-        entry, line, left, _, stops, energy = (_number(x) if x else None for x in cells[7:])
+        entry, line, left, _, stops, energy = (_number(x) if x else None for x in cells[7:13])
         count = None if stops is None else int(stops)
-        vehicle = _whole(cells[0])
-        return Trip(
-            vehicle, kind, side, turn, length, width, arrival, entry, line, left, count, energy
-        )
+        sizes, times = (length, width), (arrival, entry, line, left)
+        trip = Trip(_whole(cells[0]), kind, side, turn, *sizes, *times, count, energy)
+        if len(cells) == FIRST_TRIP_COLUMNS:
+            free = float(self.road.free_flow[self.road.paths_of(Movement(side, turn))[0]])
+            delay = None if left is None or kind == "external" else round(left - arrival - free, 3)
+            return trip._replace(control_delay=delay)
+        lane = _whole(cells[14]) if cells[14] else None
+        trip = trip._replace(vehicle_class=_word(cells[13], CLASSES), lane=lane)
+        if not paths_taken(self.road, trip):
+            raise ValueError(f"lane {lane} is not one for {Movement(side, turn).name}")
+        return trip._replace(control_delay=_number(cells[15]) if cells[15] else None)
 
     def _table(self, name: str, parse: Callable[[list[str]], T]) -> list[T]:
         with self._open(name) as file:
@@ -131,7 +139,7 @@ class StoredRun:
     def _rows(
         self, name: str, lines: Iterable[str], first: int, parse: Callable[[list[str]], T]
     ) -> Iterator[T]:
-        columns = HEADERS[name].count(",") + 1
+        columns = self._columns[name]
         for number, text in enumerate(lines, first):
             cells = text.rstrip("\n").split(",")
             if not text.endswith("\n"):
@@ -148,20 +156,31 @@ class StoredRun:
         """The file, past its header if it has one."""
         try:
             with (self.out / name).open(encoding="utf-8-sig", errors="replace") as file:
-                if name in HEADERS and file.readline(1000).strip() != HEADERS[name]:
-                    raise self._damage(name, 1, f"the header must be {HEADERS[name]}")
+                if name in HEADERS:
+                    self._read_header(name, file.readline(1000).strip().split(","))
                 yield file
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(f"{self.out} does not hold a whole run: {name} is missing") from None
         except OSError as error:
             raise InputError(f"cannot read {self.out / name}: {error.strerror}") from None
 
+    def _read_header(self, name: str, found: list[str]) -> None:
+        known = HEADERS[name].split(",")
+        if found != known and (name != TRIPS or found != known[:FIRST_TRIP_COLUMNS]):
+            raise self._damage(name, 1, f"the header must be {HEADERS[name]}")
+        self._columns[name] = len(found)
+
     def _damage(self, name: str, number: int, cause: str) -> InputError:
         return InputError(f"{self.out / name} is damaged at line {number}: {cause}")
 
 
+def paths_taken(road: Road, trip: Trip) -> list[int]:
+    """The one of its lane; or all of its movement, where that is not known."""
+    paths = road.paths_of(Movement(trip.approach, trip.turn))
+    return [k for k in paths if trip.lane in (None, road.lanes[road.paths[k].lane].number + 1)]
+
+
 def nearest_path(road: Road, paths: list[int], x: float, y: float) -> int:
-    """Trips name a movement, not a lane; a position tells which of its paths was taken."""
     if len(paths) == 1:
         return paths[0]
     return min(paths, key=lambda path: project(road.paths[path], x, y)[1])

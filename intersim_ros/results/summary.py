@@ -14,6 +14,7 @@ from intersim_ros.model.scenario import FORMAT, Scenario
 from intersim_ros.results.audit import Audit
 from intersim_ros.results.capacity import degree_of_saturation
 from intersim_ros.results.rows import travel_time
+from intersim_ros.results.service import Service
 from intersim_ros.results.verdict import FAULTS
 from intersim_ros.road.road import Road
 
@@ -27,6 +28,7 @@ class Ending(NamedTuple):
     complete: bool
     counts: Counts
     real_vehicles: Iterable[tuple[str, RealVehicleRecord]]
+    last_arrival: float = 0.0
 
 
 class _Totals:
@@ -58,6 +60,7 @@ class _Totals:
             "arrived": self.counts["arrived"],
             "finished": self.counts["travel_time"],
             "mean_travel_time": mean("travel_time"),
+            "mean_control_delay": mean("control_delay"),
             "mean_delay": mean("delay"),
             "max_delay": most("delay"),
             "mean_entry_wait": mean("wait"),
@@ -70,16 +73,18 @@ class _Totals:
 def summarise(
     scenario: Scenario, road: Road, trips: Iterable[Trip], audit: Audit, ending: Ending
 ) -> Summary:
-    end, complete, counts, _ = ending
+    end, complete, counts, _, last = ending
+    service = Service(scenario, road, last)
     overall, by_kind = _Totals(), {kind: _Totals() for kind in KINDS}
     arrivals: Arrivals = Counter()
-    first, last = end, 0.0
+    first = end
     for trip in trips:
         measures = _measures(scenario, trip, end)
         overall.add(measures)
         by_kind[trip.kind].add(measures)
         arrivals[Movement(trip.approach, trip.turn), trip.kind] += 1
-        first, last = min(first, trip.arrival), max(last, trip.arrival)
+        service.add(trip)
+        first = min(first, trip.arrival)
     if not by_kind["external"].counts:
         del by_kind["external"]
     safety = ("collisions", "red_light_runs")
@@ -93,6 +98,7 @@ def summarise(
             kind: totals.figures() | {fault: audit.by_kind[fault, kind] for fault in safety}
             for kind, totals in by_kind.items()
         },
+        **service.figures(audit.queues, end),
         "planner": {name: int(count) for name, count in dataclasses.asdict(counts).items()},
         "audit": audit.verdict.figures(),
         "capacity": _capacity(scenario, road, arrivals, last - first, end - last),
@@ -120,6 +126,7 @@ def describe(summary: Summary) -> str:
         if group["arrived"]:
             cells = ("-" if group[key] is None else f"{group[key]:.2f}" for key in keys)
             lines.append(f"{name:8}{group['finished']:>9}" + "".join(f"{c:>10}" for c in cells))
+    lines += _describe_service(summary)
     if summary["planner"]["cav_steps"]:
         lines.append(
             "Plans: {unconstrained} unconstrained, {constrained} constrained, {standby} standby; "
@@ -129,6 +136,18 @@ def describe(summary: Summary) -> str:
     return "\n".join(
         [*lines, *filter(None, [describe_capacity(summary)]), _describe_audit(summary)]
     )
+
+
+def _describe_service(summary: Summary) -> list[str]:
+    if not summary.get("level_of_service"):
+        return []
+    legs = (
+        f"{name} {leg['mean_control_delay']:.1f} {leg['level_of_service']}"
+        for name, leg in summary["by_approach"].items()
+        if leg["level_of_service"]
+    )
+    delay, level = summary["mean_control_delay"], summary["level_of_service"]
+    return [f"Control delay {delay:.1f} s, level of service {level}: {', '.join(legs)}."]
 
 
 def describe_real_vehicles(summary: Summary) -> list[str]:
@@ -180,7 +199,11 @@ def delay(scenario: Scenario, trip: Trip) -> float | None:
     top_speed = {"CAV": scenario.cav.max_speed, "HDV": scenario.hdv.desired_speed}.get(trip.kind)
     if (time := travel_time(trip)) is None or top_speed is None:
         return None
-    return time - (scenario.road.approach_length + scenario.road.departure_length) / top_speed
+    layout, size = scenario.road, trip.vehicle_class
+    top_speed = top_speed if size == "car" else min(top_speed, getattr(scenario, size).max_speed)
+    legs = trip.approach, Movement(trip.approach, trip.turn).exit_leg
+    before, after = (min(top_speed, layout.speed_limits.get(leg, math.inf)) for leg in legs)
+    return time - (layout.approach_length / before + layout.departure_length / after)
 
 
 def _measures(scenario: Scenario, trip: Trip, end: float) -> dict[str, float | None]:
@@ -188,7 +211,7 @@ def _measures(scenario: Scenario, trip: Trip, end: float) -> dict[str, float | N
     if trip.exit is None:
         return {"wait": wait}
     times = {"wait": wait, "travel_time": travel_time(trip), "delay": delay(scenario, trip)}
-    return times | {"energy": trip.energy, "stops": trip.stops}
+    return times | {"control_delay": trip.control_delay, "energy": trip.energy, "stops": trip.stops}
 
 
 def _capacity(

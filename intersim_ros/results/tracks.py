@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.log import Trip
 from intersim_ros.model.messages import EXTERNAL, HDV, HUMAN, KINDS
-from intersim_ros.model.movement import Movement
 from intersim_ros.results.drawing import Chart, Curve
 from intersim_ros.results.rows import ID, MODE, TIME, P, U, V, X, Y
-from intersim_ros.results.stored import StoredRun, nearest_path
+from intersim_ros.results.stored import StoredRun, nearest_path, paths_taken
 from intersim_ros.results.styles import KIND_STYLES, REAL
 
 MAX_POINTS = 400_000  # keeps the page under 20 MB
@@ -121,7 +120,6 @@ def _tracks(run: StoredRun, trips: dict[int, Trip], points: Floats) -> list[Trac
     tracks, road = [], run.road
     for own in np.split(points, np.flatnonzero(np.diff(points[:, ID])) + 1) if len(points) else ():
         trip = trips[int(own[0, ID])]
-        paths = road.paths_of(Movement(trip.approach, trip.turn))
-        path = nearest_path(road, paths, own[0, X], own[0, Y])
+        path = nearest_path(road, paths_taken(road, trip), own[0, X], own[0, Y])
         tracks.append(Track(trip, int(road.paths[path].lane), own))
     return tracks

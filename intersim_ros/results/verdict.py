@@ -10,6 +10,7 @@ FAULTS = {
     "collisions": "collisions",
     "red_light_runs": "crossings on red",
     "amber_runs": "CAV crossings on amber",
+    "failures_to_yield": "failures to yield",
     "speed": "speeds out of bounds",
     "acceleration": "accelerations out of bounds",
     "lateral_acceleration": "turns taken too fast",

@@ -1,12 +1,15 @@
 """Where two paths share road: a common lane, a crossing or a merge."""
 
+import functools
 import itertools
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from intersim_ros.model.arrays import Records, record_type
+from intersim_ros.model.arrays import Floats, Record, Records, record_type
 from intersim_ros.model.scenario import Size
-from intersim_ros.road.geometry import centre_line
+from intersim_ros.road.geometry import ALONG, PATH, centre_line
 
 # pairs[a, b] is how path a meets path b, in positions along a.
 PAIR = record_type(
@@ -15,29 +18,93 @@ PAIR = record_type(
     zone_start=float,  # the conflict zone, which a occupies from its nose to its tail
     zone_end=float,
     merge=bool,  # they come from different lanes and leave on the same one
+    gives_way=bool,  # they may have green together, and then a waits for a gap
 )
 _SPACING = 0.25  # m between the points compared
 _MARGIN = 0.2  # m of air between outlines
+Places = NDArray[np.complex128]
 
 
-def pair_table(paths: Records, size: Size) -> Records:
-    positions = [np.arange(path.line, path.box_end + _SPACING, _SPACING) for path in paths]
-    points = [centre_line(*each) @ (1, 1j) for each in zip(paths, positions, strict=True)]
-    # A body is a chord of its arc, so it cuts the corner by the chord's sagitta.
-    reach = size.width / 2 + size.length**2 * np.abs(paths["curvature"]) / 8
+class _Band(NamedTuple):
+    """The road that vehicles cover on a stretch of a path, as a row of discs."""
+
+    positions: Floats
+    centres: Places
+    radii: Floats
+
+
+def pair_table(paths: Records, legs: list[str], car: Size, largest: Size) -> Records:
+    """`legs` has the approach of each path."""
+    return _pair_table(paths.tobytes(), tuple(legs), car, largest).copy()
+
+
+@functools.lru_cache(maxsize=8)  # one run builds its road several times
+def _pair_table(table: bytes, legs: tuple[str, ...], car: Size, largest: Size) -> Records:
+    paths = np.frombuffer(table, PATH)
+    sizes = [largest if path.takes_heavy else car for path in paths]
+
+    @functools.cache
+    def band(k: int, start: float, end: float, roomy: bool) -> _Band:
+        return _band(paths[k], np.arange(start, end + _SPACING, _SPACING), sizes[k], car, roomy)
+
     pairs = np.zeros((len(paths), len(paths)), PAIR)
     pairs["split"] = np.where(np.eye(len(paths)), np.inf, -np.inf)
     for a, b in itertools.combinations(range(len(paths)), 2):
-        near = np.abs(points[a][:, None] - points[b]) < reach[a] + reach[b] + _MARGIN
-        if not near.any():
-            continue
-        for own, other, touched in ((a, b, near.any(axis=1)), (b, a, near.any(axis=0))):
-            pair, stretch = pairs[own, other], positions[own][touched]
-            if paths[a].lane == paths[b].lane:
+        one, other = paths[a], paths[b]
+        if one.entry_lane == other.entry_lane and one.lane != other.lane:
+            fork = min(_first_bend(one), _first_bend(other))
+            shared = _touching(band(a, fork, one.line, False), band(b, fork, other.line, False))
+            pairs[a, b].split, pairs[b, a].split = (each[-1] + _SPACING for each in shared)
+        # Lanes side by side get no more room than vehicles take, or they could not run together.
+        roomy = legs[a] != legs[b] or one.lane == other.lane
+        in_box = band(a, one.line, one.box_end, roomy), band(b, other.line, other.box_end, roomy)
+        for own, rival, stretch in zip((a, b), (b, a), _touching(*in_box), strict=True):
+            pair = pairs[own, rival]
+            if len(stretch) and one.lane == other.lane:
                 pair.split = stretch[-1] + _SPACING
-                continue
-            pair.conflict = True
-            pair.merge = paths[a].exit_lane == paths[b].exit_lane
-            pair.zone_start = max(stretch[0] - _SPACING, paths[own].line)
-            pair.zone_end = stretch[-1] + _SPACING
+            elif len(stretch):
+                pair.conflict, pair.merge = True, one.exit_lane == other.exit_lane
+                pair.zone_start = max(stretch[0] - _SPACING, paths[own].line)
+                pair.zone_end = stretch[-1] + _SPACING
     return pairs
+
+
+def cut_in(path: Record, positions: Floats, length: float) -> Floats:
+    """How far left of the path the middle of a body passes; it is a chord, and so cuts corners."""
+    here, normal = _frame(path, positions)
+    ends = _places(path, positions - length / 2) + _places(path, positions + length / 2)
+    offsets: Floats = ((ends / 2 - here) / normal).real
+    return offsets
+
+
+def _band(path: Record, positions: Floats, size: Size, car: Size, roomy: bool) -> _Band:
+    """A roomy band allows for a car's deepest cut on both sides, all the way."""
+    here, normal = _frame(path, positions)
+    reach = np.full(len(positions), car.width / 2 + car.length**2 * abs(path.curvature) / 8)
+    if roomy and size == car:
+        return _Band(positions, here, reach)
+    cut = 1.1 * cut_in(path, positions, size.length)  # other parts of it may cut a little deeper
+    left = np.maximum(np.maximum(cut, 0) + size.width / 2, roomy * reach)
+    right = np.maximum(np.maximum(-cut, 0) + size.width / 2, roomy * reach)
+    return _Band(positions, here + normal * (left - right) / 2, (left + right) / 2)
+
+
+def _touching(a: _Band, b: _Band) -> tuple[Floats, Floats]:
+    near = np.abs(a.centres[:, None] - b.centres) < a.radii[:, None] + b.radii + _MARGIN
+    return a.positions[near.any(axis=1)], b.positions[near.any(axis=0)]
+
+
+def _first_bend(path: Record) -> float:
+    return float(min(path.chain[1, ALONG], path.line) if path.segments > 1 else path.line)
+
+
+def _places(path: Record, positions: Floats) -> Places:
+    places: Places = centre_line(path, positions) @ (1, 1j)
+    return places
+
+
+def _frame(path: Record, positions: Floats) -> tuple[Places, Places]:
+    """The places, and the directions to the left."""
+    here = _places(path, positions)
+    ahead = _places(path, positions + 0.01) - here
+    return here, 1j * ahead / np.abs(ahead)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from intersim_ros.model.messages import Green, WorldState
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.rings import full_splits
 from intersim_ros.road.road import Road
 
 
@@ -39,6 +40,8 @@ def append_green(greens: list[Green], phase: int, duration: float, now: float, r
 
 def fixed_time(state: WorldState, until: float, scenario: Scenario, road: Road) -> list[Green]:
     """The plan in force, continued with the phases in order until it reaches a given time."""
+    if road.ringed:
+        return _whole_cycles(state, until, scenario, road)
     count = len(road.phases)
     durations = split_cycle(scenario.signal.splits or [1.0] * count, scenario, road)
     greens = still_relevant(state, road)
@@ -46,3 +49,14 @@ def fixed_time(state: WorldState, until: float, scenario: Scenario, road: Road) 
         phase = (greens[-1].phase + 1) % count if greens else 0
         append_green(greens, phase, durations[phase], state.time, road)
     return greens
+
+
+def _whole_cycles(state: WorldState, until: float, scenario: Scenario, road: Road) -> list[Green]:
+    """The rings at their full splits."""
+    spans, cycle = full_splits(road.timings, scenario.signal.cycle)
+    greens = still_relevant(state, road)
+    opens = max([state.time, *(g.end + road.timings[g.phase].clearance for g in greens)])
+    while opens < until:
+        greens += [Green(k, *(round(opens + t, 6) for t in span)) for k, span in enumerate(spans)]
+        opens += cycle
+    return sorted(greens, key=lambda green: green.start)

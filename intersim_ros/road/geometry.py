@@ -1,84 +1,107 @@
-"""Paths in the plane: a straight approach, at most one arc, and a straight departure."""
+"""Paths in the plane, each a chain of lines and arcs."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, record_type
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing
+
+MAX_SEGMENTS = 48
+# The columns of a chain: where a segment starts, and how it bends. The first and last are straight.
+ALONG, X, Y, HEADING, CURVATURE, COS, SIN = range(7)
 
 # Positions are metres along the path from its entry. The origin of x and y is the centre.
 PATH = record_type(
     movement=int,  # index into Road.movements
-    lane=int,  # index into Road.lanes
+    lane=int,  # index into Road.lanes; the one at the stop line
     exit_lane=int,  # index into Road.exit_lanes
     x=float,  # of the entry
     y=float,
     heading=float,  # at the entry, rad anticlockwise from east
     line=float,  # the stop line
-    arc_start=float,
+    arc_start=float,  # from the first bend past the line to the last
     arc_end=float,
-    curvature=float,  # 1/m, positive to the left, 0 on a through path
+    curvature=float,  # 1/m of the sharpest of those, positive to the left
     turn_speed=float,  # m/s, the limit from the line to the arc's end; inf where there is none
     box_end=float,  # where the exit lane starts
     end=float,  # where the trip ends
+    entry_lane=int,  # the lane that it starts in, which is not its own if that is a bay
+    speed_limit=float,  # m/s up to the line, and from there on; inf where there is none
+    exit_speed_limit=float,
+    wait=float,  # where it waits for a gap; inf if it never gives way on green
+    turns_on_red=bool,
+    takes_heavy=bool,
+    segments=int,
+    chain=(float, (MAX_SEGMENTS, 7)),
 )
 
 
-@jitable
+@borrowing
+def _segment(path: Record, p: float) -> int:
+    k = 0
+    while k + 1 < path.segments and path.chain[k + 1, ALONG] < p:
+        k += 1
+    return k
+
+
+@borrowing
+def _point_on(chain: Floats, k: int, p: float) -> tuple[float, float]:
+    along, left, curvature = p - chain[k, ALONG], 0.0, chain[k, CURVATURE]
+    if curvature != 0:
+        angle = curvature * along
+        along, left = math.sin(angle) / curvature, (1 - math.cos(angle)) / curvature
+    cos, sin = chain[k, COS], chain[k, SIN]
+    return chain[k, X] + along * cos - left * sin, chain[k, Y] + along * sin + left * cos
+
+
+@borrowing
 def point(path: Record, p: float) -> tuple[float, float]:
     """The point at p, which may lie beyond either end."""
-    along, left = p, 0.0
-    if path.curvature != 0 and p > path.arc_start:
-        angle = path.curvature * (min(p, path.arc_end) - path.arc_start)
-        beyond = max(p - path.arc_end, 0.0)
-        along = path.arc_start + math.sin(angle) / path.curvature + beyond * math.cos(angle)
-        left = (1 - math.cos(angle)) / path.curvature + beyond * math.sin(angle)
-    cos, sin = math.cos(path.heading), math.sin(path.heading)
-    return path.x + along * cos - left * sin, path.y + along * sin + left * cos
+    return _point_on(path.chain, _segment(path, p), p)
 
 
-@jitable
+@borrowing
 def pose(path: Record, p: float, length: float) -> tuple[float, float, float]:
     """x and y of the front bumper, and the heading of a body with both ends on the path."""
-    x, y = point(path, p)
-    if path.curvature == 0 or p <= path.arc_start:
-        return x, y, path.heading
+    chain, k = path.chain, _segment(path, p)
+    x, y = _point_on(chain, k, p)
+    if k == 0 or (chain[k, CURVATURE] == 0 and p - length >= chain[k, ALONG]):
+        return x, y, chain[k, HEADING]
     rear_x, rear_y = point(path, p - length)
     return x, y, math.atan2(y - rear_y, x - rear_x)
 
 
-@jitable
+@borrowing
 def tangent(path: Record, p: float) -> tuple[float, float]:
     """The heading and the curvature of the path itself at p."""
-    turned = path.curvature * (min(max(p, path.arc_start), path.arc_end) - path.arc_start)
-    return path.heading + turned, path.curvature if path.arc_start < p < path.arc_end else 0.0
+    chain, k = path.chain, _segment(path, p)
+    return chain[k, HEADING] + chain[k, CURVATURE] * (p - chain[k, ALONG]), chain[k, CURVATURE]
+
+
+@borrowing
+def project(path: Record, x: float, y: float) -> tuple[float, float]:
+    """The position of the point on the path that is nearest to (x, y), and the distance to it."""
+    chain, best, least = path.chain, 0.0, math.inf
+    for k in range(path.segments):
+        dx, dy, curvature = x - chain[k, X], y - chain[k, Y], chain[k, CURVATURE]
+        along = dx * chain[k, COS] + dy * chain[k, SIN]
+        if curvature != 0:
+            left = dy * chain[k, COS] - dx * chain[k, SIN]
+            along = math.atan2(along * curvature, 1 - left * curvature) / curvature
+        p = chain[k, ALONG] + (max(along, 0.0) if k else along)
+        p = min(p, chain[k + 1, ALONG]) if k + 1 < path.segments else p
+        path_x, path_y = _point_on(chain, k, p)
+        if math.hypot(x - path_x, y - path_y) < least:
+            best, least = p, math.hypot(x - path_x, y - path_y)
+    return float(best), least
 
 
 def centre_line(path: Record, positions: Floats) -> Floats:
-    """Rows of x and y."""
-    plain = SimpleNamespace(**dict(zip(PATH.names or (), path.item(), strict=True)))  # faster
-    return np.array([point(plain, p) for p in positions.tolist()]).reshape(-1, 2)
-
-
-@jitable
-def _distance(path: Record, p: float, x: float, y: float) -> float:
-    path_x, path_y = point(path, p)
-    return math.hypot(x - path_x, y - path_y)
-
-
-@jitable
-def project(path: Record, x: float, y: float) -> tuple[float, float]:
-    """The position of the point on the path that is nearest to (x, y), and the distance to it."""
-    cos, sin = math.cos(path.heading), math.sin(path.heading)
-    along = (x - path.x) * cos + (y - path.y) * sin
-    best, least = along, _distance(path, along, x, y)
-    if path.curvature:
-        radius = 1 / abs(path.curvature)
-        inward = math.copysign(1, path.curvature) * ((y - path.y) * cos - (x - path.x) * sin)
-        on_arc = path.arc_start + radius * math.atan2(along - path.arc_start, radius - inward)
-        for p in (on_arc, path.arc_end + inward - radius):
-            if _distance(path, p, x, y) < least:
-                best, least = p, _distance(path, p, x, y)
-    return float(best), least
+    """Rows of x and y: `point` for many positions at once."""
+    chain = path.chain[: path.segments]
+    rows = chain[np.maximum(np.searchsorted(chain[:, ALONG], positions) - 1, 0)]
+    along = positions - rows[:, ALONG]
+    half = rows[:, CURVATURE] * along / 2
+    chord = along * np.sinc(half / np.pi) * np.exp(1j * half) * (rows[:, COS] + 1j * rows[:, SIN])
+    return np.column_stack([rows[:, X] + chord.real, rows[:, Y] + chord.imag])

@@ -1,4 +1,4 @@
-"""Reads a list of arrivals: time,approach,turn,kind,speed."""
+"""Reads a list of arrivals: time,approach,turn,kind,speed,class."""
 
 import functools
 import os
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from intersim_ros.model.errors import InputError, listed, show, suggest
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS, TURNS, Movement
-from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.scenario import CLASSES, Scenario
 from intersim_ros.scenario.spelling import decimal_mark, fold, number, spelled
 from intersim_ros.scenario.tables import Row, check_width, find_columns, read_sheets
 
@@ -20,6 +20,7 @@ _COLUMNS = {
     "turn": ("turn", "turning", "manoeuvre", "maneuver"),
     "movement": ("movement",),
     "kind": ("kind", "type", "vehicletype"),
+    "class": ("class", "vehicleclass", "vclass"),
     "speed": ("speed", "speedms", "speedmps", "v", "velocity", "entryspeed"),
 }
 _UNITS = ("", "s", "sec", "seconds", "mps")
@@ -32,6 +33,7 @@ class Arrival(NamedTuple):
     turn: str
     kind: str | None  # CAV or HDV; None is drawn by penetration
     speed: float | None  # None is drawn from demand.entry_speed
+    vehicle_class: str | None = None  # as written if it is none of CLASSES; None is drawn by share
 
 
 def read_arrivals(path: str | Path) -> list[Arrival]:
@@ -43,15 +45,22 @@ def read_arrivals(path: str | Path) -> list[Arrival]:
     return list(_read(Path(path), (status.st_ino, status.st_ctime_ns, status.st_size)))
 
 
-def check_arrivals(scenario: Scenario) -> None:
-    """That the scenario's file, if it has one, can be read and keeps to its road."""
+def check_arrivals(scenario: Scenario) -> set[str]:
+    """That the scenario's file, if any, is sound and keeps to its road. Gives its classes."""
     path, lanes = scenario.demand.arrivals, scenario.road.lanes
-    for time, approach, turn, _, _ in read_arrivals(path) if path else ():
+    arrivals = read_arrivals(path) if path else []
+    for time, approach, turn, *_ in arrivals:
         if turn[0].upper() not in "".join(lanes.get(approach, ())):
             raise InputError(
                 f"{path}: the vehicle at {time:g} s takes {Movement(approach, turn).name} "
                 f"({approach}, {turn}), but road.lanes has no lane for it"
             )
+    named = {arrival.vehicle_class for arrival in arrivals if arrival.vehicle_class}
+    if not (strange := sorted(named - {*CLASSES})):
+        return named
+    if scenario.demand.classes:
+        raise InputError(f"{path}: class is {show(strange[0])}; it must be {listed(CLASSES)}")
+    return set()  # a column of something else, which release 0.1.0 let pass
 
 
 @functools.lru_cache(maxsize=1)  # it is read once to check it, and again to run it
@@ -116,11 +125,15 @@ def _arrivals(header: Row, columns: dict[str, int], rows: list[Row]) -> Iterator
             continue
         check_width(row, header)
         kind, speed = row.cell(columns.get("kind")), row.cell(columns.get("speed"))
+        size = row.cell(columns.get("class"))
+        if not size and spelled(kind, CLASSES):  # a column "type" may hold either
+            kind, size = "", kind
         yield Arrival(
             value(row, "time", MAX_TIME, "s since the start"),
             *_movement(row, columns),
             _name(row, "kind", kind, ("CAV", "HDV")) if kind else None,
             value(row, "speed", MAX_SPEED, "m/s") if speed else None,
+            spelled(size, CLASSES) or size or None,
         )
 
 

@@ -1,17 +1,29 @@
 """Rules that span several settings. Each setting's own range is in scenario.py."""
 
+import math
+
+import numpy as np
+
+from intersim_ros.model.classes import in_use, largest
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.movement import MOVEMENTS
 from intersim_ros.model.real_vehicle import real_vehicles
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.road.road import Road
+from intersim_ros.road.conflicts import cut_in
+from intersim_ros.road.lanes import turns_outwards
+from intersim_ros.road.rings import full_splits
+from intersim_ros.road.road import Road, time_to_yield
+
+_SIGHT = 5.0  # s of approach at full speed
 
 
 def check_consistency(scenario: Scenario) -> None:
     road = Road(scenario)
     _check_demand(scenario, road)
     _check_signal(scenario, road)
+    _check_changes(scenario, road)
     _check_vehicles(scenario, road)
+    _check_classes(scenario, road)
     _check_real_vehicles(scenario, road)
 
 
@@ -54,11 +66,27 @@ def _check_demand(scenario: Scenario, road: Road) -> None:
 
 
 def _check_signal(scenario: Scenario, road: Road) -> None:
-    signal, cav, hdv = scenario.signal, scenario.cav, scenario.hdv
-    phases = len(road.phases)
+    signal, phases = scenario.signal, len(road.phases)
+    _require(not (signal.phases and signal.rings), "give signal.phases or signal.rings, not both")
+    _require(
+        not (signal.splits and signal.rings),
+        "signal.splits does not go with signal.rings, whose splits are their max_green",
+    )
+    for k, entry in enumerate(signal.rings or ()):
+        _require(
+            entry.get("min_green", 0) <= entry.get("max_green", math.inf),
+            f"signal.rings[{k}]: min_green must not exceed max_green",
+        )
+    if road.ringed:
+        full_splits(road.timings, signal.cycle)
+        held = [(each.barrier, each.ring) for each in road.timings if each.coordinated]
+        _require(
+            len(set(held)) == len(held) and len({barrier for barrier, _ in held}) < 2,
+            "signal.rings may have one coordinated phase in each ring, all behind one barrier",
+        )
     least = phases * (signal.min_green + road.clearance)
     _require(
-        signal.cycle >= least - 1e-9 or signal.policy not in ("fixed", "pressure"),
+        signal.cycle >= least - 1e-9 or road.ringed or signal.policy not in ("fixed", "pressure"),
         f"signal.cycle is {signal.cycle:g} s, but {phases} phases with {signal.min_green:g} s of "
         f"green and {road.clearance:g} s of amber and all-red need at least {least:g} s",
     )
@@ -71,18 +99,60 @@ def _check_signal(scenario: Scenario, road: Road) -> None:
         signal.splits is None or len(signal.splits) == phases,
         f"signal.splits is {signal.splits}; it must have one weight for each of {phases} phases",
     )
-    # Any shorter, and some driver could neither stop nor reach the line before red.
-    amber = hdv.desired_speed * (1 + hdv.variation) / (2 * hdv.max_decel) + 0.5
-    _require(
-        signal.amber >= amber,
-        f"signal.amber is {signal.amber:g} s; at hdv.desired_speed it must be {amber:.2f} or more",
-    )
-    clearance = cav.max_speed / (2 * cav.max_decel)
-    _require(
-        road.clearance >= clearance,
-        f"signal.amber and signal.all_red add up to {road.clearance:g} s; for a CAV to yield from "
-        f"cav.max_speed at cav.max_decel they must reach {clearance:.2f} s",
-    )
+
+
+def _check_changes(scenario: Scenario, road: Road) -> None:
+    """That everyone can heed the end of a green, and a vehicle that has taken a gap."""
+    hdv, paths, spread = scenario.hdv, road.paths, 1 + scenario.hdv.variation
+    for k, (phase, timing) in enumerate(zip(road.phases, road.timings, strict=True)):
+        key = f"signal.rings[{k}]" if road.ringed else "signal"
+        limits = paths["speed_limit"][np.isin(paths["movement"], phase)]
+        limit = float(limits.max(initial=0))
+        # Any shorter, and some driver could neither stop nor reach the line before red.
+        amber = 0.5 + spread * max(
+            min(hdv.desired_speed, each.max_speed, limit) / (2 * min(hdv.max_decel, each.max_decel))
+            for each in in_use(scenario).values()
+        )
+        _require(
+            timing.amber >= amber,
+            f"{key}.amber is {timing.amber:g} s; at hdv.desired_speed or the speed limit it must "
+            f"be {amber:.2f} or more",
+        )
+        clearance = time_to_yield(scenario, road)
+        _require(
+            timing.clearance >= clearance or not phase,
+            f"{key}.amber and {key}.all_red add up to {timing.clearance:g} s; for a CAV to yield "
+            f"from cav.max_speed at cav.max_decel they must reach {clearance:.2f} s",
+        )
+    if road.gives_way.any() or paths["turns_on_red"].any():
+        fastest = max(hdv.desired_speed * spread, scenario.cav.max_speed)
+        sight = _SIGHT * min(fastest, float(paths["speed_limit"].max()) * spread)
+        _require(
+            scenario.road.approach_length >= sight,
+            f"road.approach_length is {scenario.road.approach_length:g} m; for those who give way "
+            f"to see a gap coming it must be at least {math.ceil(sight)} m",
+        )
+
+
+def _check_classes(scenario: Scenario, road: Road) -> None:
+    shares, lane_width = scenario.demand.classes, scenario.road.lane_width
+    _require(sum(shares.values()) <= 1 + 1e-9, f"demand.classes is {shares}; that is over 100%")
+    offside, widest = turns_outwards(scenario.road)[0], largest(scenario).width
+    across = [p for p in road.paths if p.takes_heavy and road.movements[p.movement].turn == offside]
+    for name in shares:
+        own = in_use(scenario)[name]
+        _require(
+            own.width + 0.3 <= lane_width + 1e-9,
+            f"{name}.width is {own.width:g} m; it must be 0.3 m under road.lane_width, "
+            f"{lane_width:g} m",
+        )
+        for path in across:
+            cut = np.abs(cut_in(path, np.array([path.line, path.box_end]), own.length)).max()
+            _require(
+                cut + (own.width + widest) / 2 + 0.1 <= lane_width,
+                f"a {name} on {road.movements[path.movement].name} would cut across the next lane; "
+                "raise road.setback, road.corner_radius or road.lane_width",
+            )
 
 
 def _check_vehicles(scenario: Scenario, road: Road) -> None:

@@ -17,13 +17,15 @@ from intersim_ros.scenario.consistency import check_consistency
 from intersim_ros.scenario.settings import Settings, checked, checked_settings, schemas
 from intersim_ros.scenario.yaml_text import parse_mapping, parse_yaml, place, read_mapping
 
-PRESETS = ("default", "paper", "sumo_match")
+PRESETS = ("default", "street", "paper", "sumo_match")
 # Setting a key clears these from the layers under it, where they would contradict it.
 _DISPLACES = {
     "demand.vehicles": ("demand.duration",),
     "demand.duration": ("demand.vehicles",),
     "demand.volumes": ("demand.rate", "demand.vehicles", "demand.duration", "demand.arrivals"),
     "demand.arrivals": ("demand.vehicles", "demand.duration"),
+    "signal.phases": ("signal.rings",),
+    "signal.rings": ("signal.phases", "signal.splits"),
 }
 
 
@@ -41,9 +43,15 @@ def load_scenario(
     source: str | Path = "default", overrides: Mapping[str, Any] | None = None
 ) -> Scenario:
     """A preset or a YAML file, with overrides such as `{"signal.cycle": 40}` on top."""
-    scenario = resolve([*source_layers(source), layer(overrides or {})])
-    check_arrivals(scenario)
-    return scenario
+    return with_arrivals([*source_layers(source), layer(overrides or {})])
+
+
+def with_arrivals(layers: list[Settings]) -> Scenario:
+    """As `resolve`, but the arrivals file is checked, and the road is laid out for its classes."""
+    scenario = resolve(layers)
+    unlisted = check_arrivals(scenario) - {"car", *scenario.demand.classes}
+    shares = {f"demand.classes.{name}": 0.0 for name in sorted(unlisted)}
+    return resolve([*layers, shares]) if shares else scenario
 
 
 def check_in_process(scenario: Scenario, *, policy: bool = False, planner: bool = False) -> None:
@@ -74,7 +82,9 @@ def parse_overrides(pairs: Iterable[str]) -> Settings:
 
 
 def dump_scenario(scenario: Scenario) -> str:
-    return dump_settings(dataclasses.asdict(scenario))
+    tree = dataclasses.asdict(scenario)
+    tree["output"] = tree.pop("output")  # last, which is how a whole file is told from a cut one
+    return dump_settings(tree)
 
 
 def dump_settings(tree: Mapping[str, Any]) -> str:

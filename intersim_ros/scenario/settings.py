@@ -122,6 +122,8 @@ def _tidy(key: str, schema: Schema, value: Any, where: str, places: dict[str, st
         if isinstance(value, list | tuple):
             items = enumerate(value)
             return [_tidy(f"{key}[{k}]", schema["items"], v, where, places) for k, v in items]
+    if key == "road.speed_limits" and isinstance(value, str | int | float):
+        value = dict.fromkeys(schema["properties"], value)
     if "object" in kinds and isinstance(value, Mapping):
         table, columns = {}, schema["properties"]
         for name, item in value.items():

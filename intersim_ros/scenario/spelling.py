@@ -69,6 +69,9 @@ def _spellings() -> dict[str, tuple[str, ...]]:
         "right": _TURNS["R"],
         "CAV": ("av", "automated", "autonomous"),
         "HDV": ("hv", "human", "humandriven"),
+        "car": ("cars", "passenger", "passengercar", "pc", "light", "auto", "van"),
+        "lorry": ("lorries", "truck", "trucks", "hgv", "heavy"),
+        "bus": ("buses", "coach"),
         "true": ("yes", "y", "on", "1"),
         "false": ("no", "n", "off", "0"),
     }

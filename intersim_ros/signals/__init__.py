@@ -6,6 +6,7 @@ from intersim_ros.model.errors import InputError
 from intersim_ros.model.messages import PhasePlan, WorldState
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.road import Road
+from intersim_ros.signals.actuated import Actuated
 from intersim_ros.signals.fixed import Fixed
 from intersim_ros.signals.predictive import Predictive
 from intersim_ros.signals.pressure import Pressure
@@ -18,6 +19,7 @@ def policy_for(scenario: Scenario, road: Road) -> Policy:
         raise InputError("signal.policy is external, which needs `intersim run` and your own node")
     policies: dict[str, Callable[[Scenario, Road], Policy]] = {
         "fixed": Fixed,
+        "actuated": Actuated,
         "pressure": Pressure,
         "predictive": Predictive,
     }

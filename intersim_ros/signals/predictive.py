@@ -7,7 +7,8 @@ import numpy as np
 from intersim_ros.model.messages import HDV, VEHICLE, Green, PhasePlan, WorldState
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.cycle import next_start, still_relevant
-from intersim_ros.road.road import Phase, Road
+from intersim_ros.road.phases import Phase
+from intersim_ros.road.road import Road
 from intersim_ros.signals.queues import empty_queues, fill_queues
 from intersim_ros.signals.schedule import Phases, first_step
 

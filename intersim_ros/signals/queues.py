@@ -16,6 +16,7 @@ _HUMAN_STOP, _CAV_STOP = 50.0, 8.0  # s of delay that a stop is worth
 _SHIELDED = 0.15  # the share of that left behind a CAV, whose glide keeps the lane rolling
 _HUMAN_WARNING = 9.0  # s from the line at which a human starts to brake for red
 _CAV_RESERVE = 2.0  # m/s; at this speed a CAV uses up the road that it has left
+_HEAVY = 2.0  # the headways that a lorry or a bus takes
 _TURN_DECEL = 1.5  # m/s²
 
 # How a kind of vehicle is expected to move; never any one driver's own parameters.
@@ -58,20 +59,24 @@ class Queues(NamedTuple):
 
 def empty_queues(scenario: Scenario, road: Road) -> Queues:
     lanes, calls = np.zeros(len(road.lanes), LANE), np.zeros((len(road.lanes), DEEPEST), CALL)
-    return Queues(lanes, calls, road.paths, _nominal_vehicles(scenario), scenario.signal.max_wait)
+    return Queues(
+        lanes, calls, road.paths, _nominal_vehicles(scenario, road), scenario.signal.max_wait
+    )
 
 
-def _nominal_vehicles(scenario: Scenario) -> Records:
+def _nominal_vehicles(scenario: Scenario, road: Road) -> Records:
     """A CAV's and a human's."""
     cav, hdv, length = scenario.cav, scenario.hdv, scenario.vehicle.length
+    limit = float(road.paths["speed_limit"].max())
+    top, wanted = min(cav.max_speed, limit), min(hdv.desired_speed, limit)
     automated, human = table = np.zeros(2, NOMINAL)
-    automated.speed, human.speed = 0.95 * cav.max_speed, hdv.desired_speed
+    automated.speed, human.speed = 0.95 * top, wanted
     automated.accel, human.accel = min(2.0, cav.max_accel), min(2.0, 0.6 * hdv.max_accel)
     automated.spacing, human.spacing = length + cav.standstill, length + hdv.standstill
-    automated.headway = cav.reaction_time + automated.spacing / (0.75 * cav.max_speed)
-    human.headway = hdv.headway + human.spacing / (0.55 * hdv.desired_speed)
-    automated.start_up, human.start_up = 0.2, 1.4
-    cannot_stop = min(hdv.desired_speed / (2 * hdv.firm_decel), scenario.signal.amber - 0.5)
+    automated.headway = cav.reaction_time + automated.spacing / (0.75 * top)
+    human.headway = hdv.headway + human.spacing / (0.55 * wanted)
+    automated.start_up, human.start_up = 0.2, 1.4 + hdv.start_delay
+    cannot_stop = min(wanted / (2 * hdv.firm_decel), road.timings[0].amber - 0.5)
     automated.margin, human.margin = 0.6, -0.65 * cannot_stop
     return table
 
@@ -85,14 +90,15 @@ def _time_to_line(distance: float, v: float, top: float, accel: float, turn_spee
 
 @jitable
 def _fill(call: Record, car: Record, path: Record, nominal: Record, now: float) -> None:
-    distance = path.line - car.p
+    distance, speed = path.line - car.p, min(nominal.speed, path.speed_limit)
     call.movement, call.vehicles, call.deadline = path.movement, 1.0, math.inf
-    call.ready = now + _time_to_line(distance, car.v, nominal.speed, nominal.accel, path.turn_speed)
-    call.due = car.entry + path.line / nominal.speed
+    call.ready = now + _time_to_line(distance, car.v, speed, nominal.accel, path.turn_speed)
+    call.due = car.entry + path.line / speed
     call.headway = nominal.headway + max(nominal.spacing / path.turn_speed - 0.6, 0.0)
+    call.headway *= _HEAVY if car.vehicle_class else 1.0
     call.start_up, call.margin = nominal.start_up, nominal.margin
     if car.kind == HDV:
-        call.margin *= min(path.turn_speed / nominal.speed, 1.0)
+        call.margin *= min(path.turn_speed / speed, 1.0)
         call.brakes, call.stop = call.ready - _HUMAN_WARNING, _HUMAN_STOP if car.v > 1 else 0.0
     else:
         call.brakes, call.stop = now + distance / _CAV_RESERVE, _CAV_STOP if car.v > 0.1 else 0.0

@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 
 from intersim_ros.model.errors import InputError, listed, printable, show, suggest
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.scenario.arrivals_file import check_arrivals
 from intersim_ros.scenario.loading import (
     check_in_process,
     config_folder,
     layer,
-    resolve,
     source_layers,
+    with_arrivals,
 )
 from intersim_ros.scenario.settings import Settings, checked, flatten, schemas
 from intersim_ros.scenario.yaml_text import place, read_mapping
@@ -102,8 +101,7 @@ def describe_cell(values: Mapping[str, object]) -> str:
 
 def _scenario(layers: list[Settings], values: dict[str, str], path: Path) -> Scenario:
     try:
-        scenario = resolve([*layers, {f"output.{k}": False for k in _OUTPUTS}])
-        check_arrivals(scenario)
+        scenario = with_arrivals([*layers, {f"output.{k}": False for k in _OUTPUTS}])
         check_in_process(scenario)
     except InputError as error:
         raise InputError(f"{path}: {describe_cell(values) or 'its scenario'}: {error}") from None

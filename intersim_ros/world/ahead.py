@@ -7,8 +7,18 @@ import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records
 from intersim_ros.model.jit import borrowing, jitable
-from intersim_ros.model.messages import AHEAD_COLUMNS, DECEL, END, JERK, PRIORITY, STANDSTILL, START
+from intersim_ros.model.messages import (
+    AHEAD_COLUMNS,
+    DECEL,
+    END,
+    HDV,
+    JERK,
+    PRIORITY,
+    STANDSTILL,
+    START,
+)
 from intersim_ros.model.trajectory import MAX_PIECES, piece_end, set_piece, state_at, time_at
+from intersim_ros.world.giving_way import by_gaps, gap_opens, goes_first
 from intersim_ros.world.traffic import Traffic, in_its_way, plan_of
 
 
@@ -26,6 +36,13 @@ class Binding(NamedTuple):
 def _bind(rows: Floats, row: int, end: float, binding: Binding) -> None:
     rows[row, END], rows[row, STANDSTILL] = end, binding.standstill
     rows[row, DECEL], rows[row, PRIORITY] = binding.decel, binding.priority
+
+
+@borrowing
+def _add_wall(rows: Floats, count: int, place: float, binding: Binding) -> int:
+    set_piece(rows, count, binding.start, place, 0.0, 0.0, 0.0)
+    _bind(rows, count, binding.end, binding)
+    return count + 1
 
 
 @borrowing
@@ -56,13 +73,12 @@ def add_rival(
     clear = time_at(pieces, pairs[other.path, car.path].zone_end + other.length)
     # Past the line the order is settled, and only those who came first are asked about.
     priority = other.crossing if car.p + car.margin <= paths[car.path].line else -math.inf
-    if traffic.parameters.conflict_zones and clear > now and car.p + car.margin <= pair.zone_start:
-        zone = Binding(
-            max(other.crossing, now), clear + limits.step, 0.0, limits.max_decel, priority
-        )
-        set_piece(rows, count, zone.start, pair.zone_start, 0.0, 0.0, 0.0)
-        _bind(rows, count, zone.end, zone)
-        count += 1
+    start, keeps_out = max(other.crossing, now), traffic.parameters.conflict_zones
+    if by_gaps(car, other, pairs):
+        start, priority, keeps_out = now, -math.inf, car.kind != HDV
+    if keeps_out and clear > now and car.p + car.margin <= pair.zone_start:
+        zone = Binding(start, clear + limits.step, 0.0, limits.max_decel, priority)
+        count = _add_wall(rows, count, pair.zone_start, zone)
     if pair.merge:
         offset, gone = paths[car.path].box_end - path.box_end, time_at(pieces, path.end)
         merged = Binding(max(clear, now), gone, other.standstill, other.hardest, priority)
@@ -71,19 +87,25 @@ def add_rival(
 
 
 @borrowing
-def _yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
-    if not pairs[car.path, other.path].conflict or other.crossing == math.inf:
+def yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
+    pair = pairs[car.path, other.path]
+    if pair.conflict and by_gaps(car, other, pairs):
+        leads = other.p - paths[other.path].box_end > car.p - paths[car.path].box_end
+        return goes_first(other, car, pairs) and (leads or car.p <= pair.zone_start)
+    if not pair.conflict or other.crossing == math.inf:
         return False
     return bool(car.p + car.margin <= paths[car.path].line or other.crossing < car.crossing)
 
 
 @jitable
 def ahead_of(traffic: Traffic, i: int, now: float) -> Floats:
-    """The nearest vehicle on each path of its lane, its rivals, and outlines in its way."""
+    """The nearest vehicle on each path of its lane, its rivals, its gap, and any outlines."""
     cars, paths, pairs = traffic.cars, traffic.paths, traffic.pairs
-    car, size = cars[i], 3 * MAX_PIECES + len(traffic.obstacles)
+    car, size = cars[i], 1 + len(traffic.obstacles)
+    for k in range(len(paths)):
+        size += MAX_PIECES if pairs[k, car.path].split > -math.inf else 0
     for other in cars:
-        size += other.pieces + 1 if _yields_to(car, other, paths, pairs) else 0
+        size += other.pieces + 1 if yields_to(car, other, paths, pairs) else 0
     rows, count = np.empty((size, AHEAD_COLUMNS)), 0
     seen = np.zeros(len(paths), np.bool_)
     for j in range(i - 1, -1, -1):
@@ -96,8 +118,12 @@ def ahead_of(traffic: Traffic, i: int, now: float) -> Floats:
             in_lane = Binding(now, gone, leader.standstill, leader.hardest, -math.inf)
             count = _add_leader(rows, count, pieces, leader.length, 0.0, in_lane)
     for other in cars:
-        if _yields_to(car, other, paths, pairs):
+        if yields_to(car, other, paths, pairs):
             count = add_rival(rows, count, traffic, car, other, now)
+    if paths[car.path].wait < math.inf and not car.cleared:
+        gap = Binding(now, gap_opens(traffic, car, now), 0.0, car.max_decel, -math.inf)
+        if gap.end > now:
+            count = _add_wall(rows, count, min(car.wait_at, paths[car.path].wait), gap)
     for obstacle in traffic.obstacles:
         if in_its_way(obstacle, car) and not obstacle.foreseen:
             set_piece(rows, count, now, obstacle.p - obstacle.length, obstacle.v, 0.0, 0.0)

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.scenario import Demand, Scenario
+from intersim_ros.model.scenario import CLASSES, Demand, Scenario
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.arrivals_file import Arrival, read_arrivals
 
 
 def arrivals(scenario: Scenario, road: Road) -> Iterator[Arrival]:
-    """With kind and speed filled in. Only the kinds depend on the penetration."""
+    """With kind, speed and class filled in. Only the kinds depend on the penetration."""
     demand = scenario.demand
     # The standard library promises the same `random()` sequence in every Python version.
     rng = random.Random(scenario.seed)
@@ -28,13 +28,19 @@ def _completed(
     demand = scenario.demand
     scripted = {incident["vehicle"] for incident in scenario.incidents}
     low, high = demand.entry_speed
+    sizes = random.Random(f"classes {scenario.seed}")  # apart, so that shares change nothing else
+    heavy = [demand.classes.get(name, 0.0) for name in CLASSES[1:]]
+    named = {"car", *demand.classes}
+    shares = [max(1 - sum(heavy), 0.0), *heavy]
     for number, arrival in enumerate(itertools.islice(stream, demand.vehicles)):
         if demand.duration is not None and arrival.time >= demand.duration:
             return
         kind = "CAV" if rng.random() < scenario.penetration else "HDV"
         speed = round(low + (high - low) * rng.random(), 2)
         kind = "HDV" if number in scripted else arrival.kind or kind
-        yield Arrival(*arrival[:3], kind, speed if arrival.speed is None else arrival.speed)
+        size = sizes.choices(CLASSES, shares)[0] if any(heavy) else "car"
+        size = arrival.vehicle_class if arrival.vehicle_class in named else size
+        yield Arrival(*arrival[:3], kind, speed if arrival.speed is None else arrival.speed, size)
 
 
 def _from_file(scenario: Scenario, road: Road) -> Iterator[Arrival]:

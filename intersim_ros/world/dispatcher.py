@@ -6,7 +6,7 @@ import numpy as np
 
 from intersim_ros.model.arrays import Ints, Record, Records
 from intersim_ros.model.jit import jit, jitable
-from intersim_ros.model.limits import limits_for
+from intersim_ros.model.limits import limits_for, speed_limit
 from intersim_ros.model.messages import (
     CONSTRAINED,
     HDV,
@@ -18,7 +18,7 @@ from intersim_ros.model.messages import (
 )
 from intersim_ros.world.ahead import ahead_of
 from intersim_ros.world.fleet import Fleet
-from intersim_ros.world.lights import greens_left
+from intersim_ros.world.lights import green_on_red, greens_left, next_amber
 from intersim_ros.world.relay import no_plan, store
 from intersim_ros.world.traffic import Traffic
 from intersim_ros.world.vetting import FAULTS, plain, vet
@@ -46,12 +46,15 @@ def asked_now(cars: Records, now: float) -> Ints:
 @jit
 def request_for(traffic: Traffic, i: int, tick: int, now: float) -> PlanRequest:
     car, parameters = traffic.cars[i], traffic.parameters
-    human, movement = car.kind == HDV, traffic.paths[car.path].movement
-    amber = parameters.amber if human else parameters.usable_amber
-    greens = greens_left(traffic.greens, movement, now, amber, not human)
+    human, path, usable = car.kind == HDV, traffic.paths[car.path], parameters.amber_usable
+    greens = greens_left(traffic.greens, path.movement, now, human or usable, usable and not human)
+    if car.on_red:
+        greens = np.empty((1, 2))
+        greens[0, 0], greens[0, 1] = green_on_red(now)
     for k in range(len(greens) if car.time_margin else 0):
         spare = min(car.time_margin, (greens[k, 1] - greens[k, 0]) / 4)
         greens[k, 0], greens[k, 1] = greens[k, 0] + spare, greens[k, 1] - spare
+    top = math.inf if human else min(car.max_speed, speed_limit(path, car.p + car.margin))
     return PlanRequest(
         tick=tick,
         time=now,
@@ -59,13 +62,16 @@ def request_for(traffic: Traffic, i: int, tick: int, now: float) -> PlanRequest:
         kind=int(car.kind),
         path=int(car.path),
         p=float(car.p + car.margin),  # a real vehicle is planned for as far on as it may be
-        v=float(car.v if human else min(car.v, car.max_speed)),
+        v=float(min(car.v, top)),
         decision=int(car.decision),
         greens=greens,
         ahead=ahead_of(traffic, i, now),
         max_speed=float(car.max_speed),
         max_accel=float(car.max_accel),
         max_decel=float(car.max_decel),
+        vehicle_class=int(car.vehicle_class),
+        amber=next_amber(traffic.greens, path.movement, now),
+        u=float(car.u),
     )
 
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.model.arrays import Record, Records, record_type
+from intersim_ros.model.classes import classes
 from intersim_ros.model.jit import jit, jitable
-from intersim_ros.model.limits import CavLimits
+from intersim_ros.model.limits import AT_REST, CavLimits
 from intersim_ros.model.messages import CAV, EXTERNAL, HDV
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.scenario import Heavy, Scenario
 from intersim_ros.road.road import Road
 from intersim_ros.world.traffic import Traffic
 
@@ -22,7 +23,8 @@ class Waiting(NamedTuple):
     kind: int
     path: int
     speed: float
-    incident: dict[str, float] | None
+    incident: dict[str, float] | None = None
+    vehicle_class: int = 0
 
 
 # The first vehicle that waits outside a lane.
@@ -36,39 +38,50 @@ ENTRANT = record_type(
     standstill=float,
     decel=float,
     firm_decel=float,
+    max_speed=float,
+    max_decel=float,
 )
+
+
+class Entry(NamedTuple):
+    """The part of Traffic that an entrant looks at; all of it would be slow to pass in."""
+
+    cars: Records
+    obstacles: Records
+    paths: Records
+    pairs: Records
 
 
 class Entrance:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        cav, hdv = scenario.cav, scenario.hdv
         self._road = road
         self._choices = {movement: road.paths_of(movement) for movement in road.movements}
-        self._lane_of: list[int] = road.paths["lane"].tolist()
+        self._lane_of: list[int] = road.paths["entry_lane"].tolist()
         self._queues: dict[int, deque[Waiting]] = {}  # by lane; none is empty
         self.entrants = np.zeros(len(road.lanes), ENTRANT)
-        # The IDM brakes at its desired gap unless it is slow, so humans leave a third more.
-        cautious = 1 + hdv.variation
-        human = 4 / 3 * hdv.headway, hdv.standstill * cautious, hdv.comfortable_decel / cautious
-        self._wants = {
-            CAV: (cav.reaction_time + 0.15, 0.0, min(2.0, cav.max_decel), 0.7 * cav.max_decel),
-            HDV: (*human, hdv.firm_decel),
-        }
+        self._wants = [_wants(scenario, each) for each in classes(scenario)]
 
     def __bool__(self) -> bool:
         return bool(self._queues)
 
-    def choose_path(self, movement: Movement, cars: Records) -> int:
+    def choose_path(self, movement: Movement, heavy: bool, cars: Records) -> int:
         """Of the lanes that permit the movement, the one with fewest vehicles before the line."""
         choices, paths = self._choices[movement], self._road.paths
+        if heavy:
+            choices = [path for path in choices if paths[path].takes_heavy]
         if len(choices) == 1:
             return choices[0]
-        on_path = paths[cars["path"]]
-        lanes = on_path["lane"][cars["p"] <= on_path["line"]].tolist()
+        taken = cars["path"][cars["p"] <= paths["line"][cars["path"]]]
+        lanes = paths["lane"][taken].tolist()
+        stuck = cars[cars["v"] < AT_REST]  # of which those not yet in their bay block the lane
 
         def load(path: int) -> int:
-            lane = self._lane_of[path]
-            return int(lanes.count(lane)) + len(self._queues.get(lane, ()))
+            lane, split = paths[path].lane, self._road.pairs["split"][stuck["path"], path]
+            blocking = (paths["lane"][stuck["path"]] != lane) & (
+                stuck["p"] - stuck["length"] < split
+            )
+            outside = len(self._queues.get(self._lane_of[path], ()))
+            return int(lanes.count(lane) + blocking.sum() + outside)
 
         return min(choices, key=load)
 
@@ -79,8 +92,8 @@ class Entrance:
 
     def admit(self, traffic: Traffic) -> Iterator[tuple[Waiting, float]]:
         """Those who may enter now, with their speeds; one for each lane at most."""
-        road = traffic.cars, traffic.obstacles, traffic.paths
-        if not any_may_enter(self.entrants, *road, traffic.parameters.cav):
+        road = traffic.cars, traffic.obstacles, traffic.paths, traffic.pairs
+        if not any_may_enter(self.entrants, Entry(*road), traffic.parameters.cav):
             return
         for lane in sorted(self._queues):
             if (speed := float(self.entrants[lane].allowed)) >= 0:
@@ -89,11 +102,24 @@ class Entrance:
 
     def _show_first(self, lane: int) -> None:
         if self._queues[lane]:
-            _, kind, path, speed, _ = self._queues[lane][0]
-            self.entrants[lane] = True, kind, path, speed, -1.0, *self._wants[kind]
+            _, kind, path, speed, _, size = self._queues[lane][0]
+            self.entrants[lane] = True, kind, path, speed, -1.0, *self._wants[size][kind]
         else:
             del self._queues[lane]
             self.entrants[lane].waiting = False
+
+
+def _wants(scenario: Scenario, own: Heavy) -> dict[int, tuple[float, ...]]:
+    """The last columns of ENTRANT for a class, by kind."""
+    cav, hdv = scenario.cav, scenario.hdv
+    # The IDM brakes at its desired gap unless it is slow, so humans leave a third more.
+    cautious, decel = 1 + hdv.variation, min(cav.max_decel, own.max_decel)
+    human = 4 / 3 * hdv.headway, hdv.standstill * cautious, hdv.comfortable_decel / cautious
+    automated = cav.reaction_time + 0.15, 0.0, min(2.0, decel), 0.7 * decel
+    return {
+        CAV: (*automated, min(cav.max_speed, own.max_speed), decel),
+        HDV: (*human, min(hdv.firm_decel, own.max_decel / 1.5), own.max_speed, own.max_decel),
+    }
 
 
 @jitable
@@ -111,30 +137,33 @@ def _speed_behind(leader: Record, wanted: float, entrant: Record, limits: CavLim
     )
     speed = min(room / entrant.headway, closing)
     if automated:  # and what the safety filter will ask for
-        easing = limits.reaction_time * limits.max_decel
+        easing = limits.reaction_time * entrant.max_decel
         room += leader.v * (leader.v / (2 * leader.hardest) - 2 * limits.step)
-        speed = min(speed, math.sqrt(max(2 * limits.max_decel * room - easing**2, easing**2)))
+        speed = min(speed, math.sqrt(max(2 * entrant.max_decel * room - easing**2, easing**2)))
     # Entering slower than the leader would only hold up the queue outside.
     return float(speed) if speed >= min(wanted, leader.v) else -1.0
 
 
 @jitable
-def _entry_speed(
-    entrant: Record, cars: Records, obstacles: Records, paths: Records, limits: CavLimits
-) -> float:
+def _entry_speed(entrant: Record, entry: Entry, limits: CavLimits) -> float:
     """The speed to enter at, slowed for the line and the leader; negative to go on waiting."""
+    cars, obstacles, paths, pairs = entry
     path = paths[entrant.path]
     speed = min(
         entrant.wanted,
         math.sqrt(2 * entrant.firm_decel * (path.line - 2)),
         math.sqrt(path.turn_speed**2 + 2 * entrant.decel * path.line),
-        limits.max_speed if entrant.kind == CAV else math.inf,
+        min(entrant.max_speed, path.speed_limit),
     )
     safe = speed
     for j in range(len(cars) - 1, -1, -1):
-        if cars[j].kind != EXTERNAL and paths[cars[j].path].lane == path.lane:
-            safe = min(safe, _speed_behind(cars[j], speed, entrant, limits))
-            break
+        car = cars[j]
+        same_lane = paths[car.path].lane == path.lane
+        in_front = same_lane or car.p - car.length < pairs[car.path, entrant.path].split
+        if car.kind != EXTERNAL and in_front:
+            safe = min(safe, _speed_behind(car, speed, entrant, limits))
+            if same_lane:  # any before it will turn off, and show it whoever is ahead of them
+                break
     for obstacle in obstacles:
         if obstacle.path == entrant.path and not obstacle.past_end:
             safe = min(safe, _speed_behind(obstacle, speed, entrant, limits))
@@ -142,12 +171,10 @@ def _entry_speed(
 
 
 @jit
-def any_may_enter(
-    entrants: Records, cars: Records, obstacles: Records, paths: Records, limits: CavLimits
-) -> bool:
+def any_may_enter(entrants: Records, entry: Entry, limits: CavLimits) -> bool:
     found = False
     for entrant in entrants:
         if entrant.waiting:
-            entrant.allowed = _entry_speed(entrant, cars, obstacles, paths, limits)
+            entrant.allowed = _entry_speed(entrant, entry, limits)
             found |= entrant.allowed >= 0
     return found

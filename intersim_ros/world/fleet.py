@@ -5,21 +5,24 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Record, Records
+from intersim_ros.model.classes import classes
 from intersim_ros.model.messages import CAV, FALLBACK, HDV, HUMAN, KINDS, VEHICLE
-from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.scenario import CLASSES, Scenario
 from intersim_ros.model.trajectory import MAX_PIECES
+from intersim_ros.world.entrance import Waiting
 from intersim_ros.world.motion import MOVING
 from intersim_ros.world.traffic import CAR
 
 _BYTES = np.dtype((np.void, CAR.itemsize))  # NumPy copies records field by field, and these whole
 _SHOWN = np.dtype((np.void, VEHICLE.itemsize))
+_UNKNOWN = ("crossing", "asked_at", "exit", "crossed_at", "halted_at")  # times yet to come
 
 
 class Fleet:
     """Within a lane the front vehicle comes first."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._newcomers = newcomers(scenario).view(_BYTES)
+        self._newcomers = [newcomers(scenario, each).view(_BYTES) for each in range(len(CLASSES))]
         self._rows, self.plans = np.zeros(0, _BYTES), np.zeros((0, MAX_PIECES, 5))
         self._free_slots: list[int] = []
         self._grow()
@@ -30,14 +33,15 @@ class Fleet:
         rows: Records = np.ndarray(len(self.cars), _SHOWN, self._rows, 0, CAR.itemsize)
         return rows.copy().view(VEHICLE)
 
-    def add(self, id_: int, kind: int, path: int, t: float, p: float, v: float) -> Record:
+    def add(self, vehicle: Waiting, t: float, p: float, v: float) -> Record:
         """At the back of its lane. The row that it gives is valid until the fleet next changes."""
         count = len(self.cars)
         if not self._free_slots:
             self._grow()
-        self._rows[count], self.cars = self._newcomers[kind], self._all[: count + 1]
+        self._rows[count] = self._newcomers[vehicle.vehicle_class][vehicle.kind]
+        self.cars = self._all[: count + 1]
         car = self.cars[count]
-        car.id, car.path, car.slot = id_, path, self._free_slots.pop()
+        car.id, car.path, car.slot = vehicle.id, vehicle.path, self._free_slots.pop()
         car.entry, car.p, car.v, car.moving = t, p, v, v > MOVING
         self.plans[car.slot, 0] = t, p, v, 0.0, 0.0
         return car
@@ -66,26 +70,22 @@ class Fleet:
         self._free_slots += range(size, size + more)
 
 
-def newcomers(scenario: Scenario) -> Records:
+def newcomers(scenario: Scenario, vehicle_class: int = 0) -> Records:
     """A row for each kind, as it enters."""
-    cav, cars = scenario.cav, np.zeros(len(KINDS), CAR)
-    for name in (
-        "crossing",
-        "asked_at",
-        "priority",
-        "brake_from",
-        "exit",
-        "blocked_at",
-        "crossed_at",
-    ):
+    cav, hdv, own = scenario.cav, scenario.hdv, classes(scenario)[vehicle_class]
+    cars = np.zeros(len(KINDS), CAR)
+    for name in (*_UNKNOWN, "priority", "brake_from", "blocked_at", "wait_at"):
         cars[name] = math.inf
     for name in ("replan_at", "rests_until", "command_time"):
         cars[name] = -math.inf
     cars["kind"], cars["mode"], cars[HDV].mode = range(len(KINDS)), FALLBACK, HUMAN
     cars["plan_tick"], cars["pieces"], cars["on_route"], cars["plannable"] = -1, 1, True, True
-    cars["length"], cars["width"] = scenario.vehicle.length, scenario.vehicle.width
-    for name in ("max_speed", "max_accel", "max_decel"):
-        cars[name] = getattr(cav, name)
+    cars["length"], cars["width"] = own.length, own.width
+    cars["vehicle_class"] = vehicle_class
+    human = {"max_speed": hdv.desired_speed, "max_accel": hdv.max_accel, "max_decel": hdv.max_decel}
+    for name, value in human.items():
+        cars[name] = min(getattr(cav, name), getattr(own, name))
+        cars[HDV][name] = min(value, getattr(own, name))
     cars["standstill"], cars[CAV].standstill = cav.standstill_behind_human, cav.standstill
-    cars["hardest"], cars[CAV].hardest = max(scenario.hdv.max_decel, cav.max_decel), cav.max_decel
+    cars["hardest"], cars[CAV].hardest = max(hdv.max_decel, cav.max_decel), cav.max_decel
     return cars

@@ -9,13 +9,25 @@ from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.log import LightChange
 from intersim_ros.model.messages import AMBER, COLOURS, GREEN, LIGHT, RED, Green, PhasePlan
-from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.road import Road
 
 MAX_GREENS = 256  # in one plan
 LONGEST_NOTICE = 86_400.0  # s
-Windows = list[tuple[float, float]]  # one movement's greens, in order
 _EPSILON = 1e-6  # s
+_NONE = (math.inf,) * 3
+_ON_RED = 30.0  # s of green on either side that a turn on red is shown to planners as
+
+
+class Span(NamedTuple):
+    """One green of one movement."""
+
+    start: float
+    end: float
+    red: float  # when its amber ends
+    cleared: float  # and its all-red
+
+
+Spans = list[Span]  # of one movement, in order
 
 
 class Window(NamedTuple):
@@ -24,40 +36,58 @@ class Window(NamedTuple):
 
 
 @borrowing
-def next_green(greens: Floats, movement: int, now: float, amber: float) -> Window:
-    """The one under way or coming, with so many seconds of amber counted as green."""
-    k = 0
-    while greens[movement, k, 1] + amber <= now + _EPSILON:
+def next_green(greens: Floats, movement: int, now: float, with_amber: bool) -> Window:
+    """The one under way or coming."""
+    k, column = 0, 2 if with_amber else 1
+    while greens[movement, k, column] <= now + _EPSILON:
         k += 1
-    start, end = greens[movement, k, 0], greens[movement, k, 1]
-    return Window(start, end + amber if start < math.inf else -math.inf)
+    start = greens[movement, k, 0]
+    return Window(start, greens[movement, k, column] if start < math.inf else -math.inf)
 
 
 @jitable
-def greens_left(greens: Floats, movement: int, now: float, amber: float, extend: bool) -> Floats:
-    """Those that have not been over for `amber` seconds; with `extend`, each that much longer."""
+def green_on_red(now: float) -> Window:
+    return Window(now - _ON_RED, now + _ON_RED)
+
+
+@borrowing
+def next_amber(greens: Floats, movement: int, now: float) -> float:
+    """How long the one under way or coming lasts; 0 if no green is announced."""
+    k = 0
+    while greens[movement, k, 2] <= now + _EPSILON:
+        k += 1
+    end = greens[movement, k, 1]
+    return round(float(greens[movement, k, 2] - end) * 1e6) / 1e6 if end < math.inf else 0.0
+
+
+@jitable
+def greens_left(greens: Floats, movement: int, now: float, amber: bool, extend: bool) -> Floats:
+    """Those that are not over, or with `amber` not yet red. With `extend` they end at red."""
     first = last = 0
     while greens[movement, last, 0] < math.inf:
-        first += greens[movement, last, 1] + amber <= now + _EPSILON
+        first += greens[movement, last, 2 if amber else 1] <= now + _EPSILON
         last += 1
     rows = np.empty((last - first, 2))
     for k in range(first, last):
         rows[k - first, 0] = greens[movement, k, 0]
-        rows[k - first, 1] = greens[movement, k, 1] + (amber if extend else 0.0)
+        rows[k - first, 1] = greens[movement, k, 2 if extend else 1]
     return rows
 
 
 class Lights:
-    def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._road, self._amber = road, scenario.signal.amber
+    def __init__(self, road: Road) -> None:
+        self._road = road
+        # A movement stays green through a pause that is too short for another's green to fit in.
+        least = min(each.min_green for each in road.timings)
+        self._pause = min(road.clearance, min(each.clearance for each in road.timings) + least)
         self._rivals = [np.flatnonzero(row).tolist() for row in road.conflicts]
         count = len(road.movements)
-        self._windows: list[Windows] = [[] for _ in range(count)]
+        self._windows: list[Spans] = [[] for _ in range(count)]
         self._shown: list[tuple[int, float]] = [(-1, 0.0)] * count
         self._until = [-math.inf] * count  # when each head is next due a look
         self.plan = PhasePlan(-1, (), 0.0)
         self.heads = np.zeros(count, LIGHT)
-        self.greens = np.full((count, MAX_GREENS + 2, 2), math.inf)  # with one past, and an end
+        self.greens = np.full((count, MAX_GREENS + 2, 3), math.inf)  # with one past, and an end
         self.next_change = 0.0
         self._changes: dict[tuple[object, ...], LightChange] = {}  # by time and movement
         self.show(0.0)
@@ -77,7 +107,7 @@ class Lights:
                 if new != old:
                     self._until[movement] = -math.inf
                     changed[movement] = _first_difference(old, new, now)
-                    self.greens[movement, : len(new) + 1] = [*new, (math.inf, math.inf)]
+                    self.greens[movement, : len(new) + 1] = [*(each[:3] for each in new), _NONE]
             self._windows = windows
             self.show(now)
         self.plan = plan
@@ -93,7 +123,8 @@ class Lights:
                 time = max(since, self._shown[movement][1])
                 self._log(LightChange(time, *self._road.movements[movement], COLOURS[colour]))
                 self._shown[movement] = colour, time
-            self.heads[movement], self._until[movement] = (colour, until), until
+            self.heads[movement] = colour, until, self._shown[movement][1]
+            self._until[movement] = until
         self.next_change = min(self._until) - _EPSILON
 
     def drain(self) -> list[LightChange]:
@@ -105,19 +136,19 @@ class Lights:
         self._changes.pop(change[:3], None)
         self._changes[change[:3]] = change
 
-    def _head(self, windows: Windows, now: float) -> tuple[int, float, float]:
+    def _head(self, windows: Spans, now: float) -> tuple[int, float, float]:
         """The colour, since when and until when."""
-        ended, next_start = -math.inf, math.inf
-        for start, end in windows:
-            if start > now:
-                next_start = start
+        ended, red, next_start = -math.inf, -math.inf, math.inf
+        for window in windows:
+            if window.start > now:
+                next_start = window.start
                 break
-            if end > now:
-                return GREEN, start, end
-            ended = end
-        if now < ended + self._amber:
-            return AMBER, ended, min(ended + self._amber, next_start)
-        return RED, ended + self._amber, next_start
+            if window.end > now:
+                return GREEN, window.start, window.end
+            ended, red = window.end, window.red
+        if now < red:
+            return AMBER, ended, min(red, next_start)
+        return RED, red, next_start
 
     def _malformed(self, greens: tuple[Green, ...], now: float) -> str | None:
         if len(greens) > MAX_GREENS:
@@ -129,51 +160,53 @@ class Lights:
                 return f"phase {phase} is green from {start} to {end} s, not a span within a day"
         return None
 
-    def _with_history(self, greens: tuple[Green, ...], now: float) -> list[Windows]:
+    def _with_history(self, greens: tuple[Green, ...], now: float) -> list[Spans]:
         """What has been shown cannot change. A movement stays green from one phase to the next."""
-        clearance, result = self._road.clearance, []
+        result, soon = [], now + 2 * _EPSILON
         for old in self._windows:
-            shown = [(a, min(b, now + 2 * _EPSILON)) for a, b in old if a <= now + _EPSILON]
-            result.append(shown[-1:])
+            shown = [each for each in old if each.start <= now + _EPSILON][-1:]
+            result.append([w if w.end <= soon else Span(w.start, soon, *w[2:]) for w in shown])
         for phase, start, end in sorted(greens, key=lambda green: green.start):
-            if end <= now + 2 * _EPSILON:
+            if end <= soon:
                 continue
+            timing = self._road.timings[int(phase)]
+            new = Span(max(start, now), end, end + timing.amber, end + timing.clearance)
             for movement in self._road.phases[int(phase)]:
                 windows = result[movement]
-                last_start, last_end = windows[-1] if windows else (0.0, -math.inf)
-                if last_end > now + _EPSILON and start <= last_end + clearance + 10 * _EPSILON:
-                    windows[-1] = last_start, max(last_end, end)
+                last = windows[-1].end if windows else -math.inf
+                if last > now + _EPSILON and start <= last + self._pause + 10 * _EPSILON:
+                    windows[-1] = Span(windows[-1].start, *map(max, windows[-1][1:], new[1:]))
                 else:
-                    windows.append((max(start, now), end))
+                    windows.append(new)
         return result
 
-    def _withdrawn(self, windows: list[Windows], now: float) -> str | None:
+    def _withdrawn(self, windows: list[Spans], now: float) -> str | None:
         for movement, old, new in zip(self._road.movements, self._windows, windows, strict=True):
-            for start, end in old if new != old else ():
+            for start, end, _, _ in old if new != old else ():
                 if end > now + _EPSILON and not any(
-                    a <= start + _EPSILON and b >= end - _EPSILON for a, b in new
+                    each.start <= start + _EPSILON and each.end >= end - _EPSILON for each in new
                 ):
                     return f"it withdraws {movement.name}'s green from {start:g} to {end:g} s"
         return None
 
-    def _unsafe(self, windows: list[Windows]) -> str | None:
-        clearance, names = self._road.clearance, self._road.movements
-        ended = [-math.inf] * len(windows)
-        for start, end, own in sorted((*w, k) for k, each in enumerate(windows) for w in each):
+    def _unsafe(self, windows: list[Spans]) -> str | None:
+        names, latest = self._road.movements, [Span(*[-math.inf] * 4)] * len(windows)
+        for window, own in sorted((w, k) for k, each in enumerate(windows) for w in each):
             for rival in self._rivals[own]:
-                if (gap := start - ended[rival]) < clearance - 10 * _EPSILON:
+                if window.start < (its := latest[rival]).cleared - 10 * _EPSILON:
                     pair = f"{names[rival].name} and {names[own].name}"
-                    if gap < 0:
-                        return f"it gives conflicting greens to {pair} at {start:g} s"
-                    return f"the clearance between {pair} is {gap:g} s, not {clearance:g} s"
-            ended[own] = end
+                    if (gap := window.start - its.end) < 0:
+                        return f"it gives conflicting greens to {pair} at {window.start:g} s"
+                    needed = its.cleared - its.end
+                    return f"the clearance between {pair} is {gap:g} s, not {needed:g} s"
+            latest[own] = window
         return None
 
 
-def _first_difference(old: Windows, new: Windows, now: float) -> float:
+def _first_difference(old: Spans, new: Spans, now: float) -> float:
     """The earliest time that is green in `new` but not in `old`."""
-    for start, end in new:
-        known = max((b for a, b in old if a <= start + _EPSILON < b), default=start)
+    for start, end, _, _ in new:
+        known = max((b for a, b, _, _ in old if a <= start + _EPSILON < b), default=start)
         if end > max(known, now) + 10 * _EPSILON:
             return known
     return math.inf

@@ -4,7 +4,7 @@ import math
 
 from intersim_ros.model.arrays import Floats, Record, Records
 from intersim_ros.model.jit import borrowing, jit, jitable
-from intersim_ros.model.limits import AT_REST
+from intersim_ros.model.limits import AT_REST, CavLimits, limits_of, speed_limit
 from intersim_ros.model.messages import (
     CAV,
     COMMAND_DECISION,
@@ -18,7 +18,7 @@ from intersim_ros.model.messages import (
     UNDECIDED,
 )
 from intersim_ros.model.trajectory import state_at
-from intersim_ros.world.lights import Window, next_green
+from intersim_ros.world.lights import Window, green_on_red, next_green
 from intersim_ros.world.safety import follow_and_obey, safety_cap, track
 from intersim_ros.world.traffic import Parameters, Traffic, plan_of
 
@@ -52,11 +52,8 @@ def take_commands(cars: Records, rows: Floats, time: float) -> None:
 
 
 @jitable
-def _filtered(
-    car: Record, speed: float, cap: float, counts: Record, parameters: Parameters
-) -> float:
+def _filtered(car: Record, speed: float, cap: float, counts: Record, limits: CavLimits) -> float:
     """A CAV's acceleration towards a speed, within its bounds and under the filter's cap."""
-    limits = parameters.cav
     slowest = max(car.v - limits.max_decel * limits.step, 0.0)
     speed = max(min(speed, car.v + limits.max_accel * limits.step, limits.max_speed), slowest)
     filtered = max(min(speed, cap), slowest)
@@ -72,7 +69,7 @@ def _human_accel(
     limits, step = parameters.cav, parameters.cav.step
     u, age = car.command, now - car.command_time
     if age > step / 2:  # the driver has not seen this tick, so the world looks out for them
-        speed = min(car.v + u * step, max(car.v, parameters.human_speed))
+        speed = min(car.v + u * step, max(car.v, min(car.max_speed, speed_limit(path, car.p))))
         if age > _STALE:
             speed = follow_and_obey(car, path, green, now, parameters)
             counts.fallback_steps += 1
@@ -81,8 +78,8 @@ def _human_accel(
     if car.p >= car.brake_from and car.brake_for > step / 2:
         u = min(u, -car.brake_decel)
         car.brake_for -= step
-    u = min(u, parameters.human_accel * (1 + parameters.variation))
-    return float(max(u, -parameters.human_decel, -car.v / step))
+    u = min(u, car.max_accel * (1 + parameters.variation))
+    return float(max(u, -car.max_decel, -car.v / step))
 
 
 @jitable
@@ -133,15 +130,18 @@ def advance(traffic: Traffic, now: float) -> int:
     for i in range(len(cars)):
         car = cars[i]
         path, plan = paths[car.path], plan_of(plans, car)
-        green = next_green(greens, path.movement, now, parameters.usable_amber)
+        green = next_green(greens, path.movement, now, parameters.amber_usable)
+        if car.on_red:
+            green = green_on_red(now)
         if car.kind == CAV:
+            limits = limits_of(car, path, parameters.cav)
             if car.mode == FALLBACK:
                 speed = follow_and_obey(car, path, green, now, parameters)
                 counts.fallback_steps += 1
             else:
                 speed = track(car, plan, now, step)
-            cap = safety_cap(car, path, green, now, parameters.cav)
-            car.u = _filtered(car, speed, cap, counts, parameters)
+            cap = safety_cap(car, path, green, now, limits)
+            car.u = _filtered(car, speed, cap, counts, limits)
         elif car.kind == HDV:
             car.u = _human_accel(car, path, green, now, counts, parameters)
         _sample(samples, counts.samples + i, car, now)

@@ -9,7 +9,9 @@ from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV, STANDBY
 from intersim_ros.road.geometry import pose
-from intersim_ros.world.traffic import Parameters, Traffic, in_its_way
+from intersim_ros.world.giving_way import by_gaps, goes_first, settle_gaps
+from intersim_ros.world.timing import clears_in, soonest
+from intersim_ros.world.traffic import Parameters, Traffic, far_off, in_its_way
 
 _MOVED = 0.5  # m by which an outline moves before those behind it plan again
 
@@ -43,13 +45,30 @@ def _keep_out(car: Record, pair: Record) -> None:
 
 
 @borrowing
+def _sees_it_clear(
+    car: Record, other: Record, paths: Records, pairs: Records, parameters: Parameters
+) -> bool:
+    """A human does not brake for one that will be out of the way in time."""
+    if car.kind != HDV:
+        return False
+    start, out = pairs[car.path, other.path].zone_start, pairs[other.path, car.path].zone_end
+    arrival = soonest(car, paths[car.path], start, -math.inf, parameters)
+    return clears_in(other, paths[other.path], out + other.length, parameters) < arrival
+
+
+@borrowing
 def _give_way(
     car: Record, other: Record, paths: Records, pairs: Records, parameters: Parameters
 ) -> None:
     """A conflict zone is a wall until the other has left it; after a merge, the other leads."""
     pair = pairs[car.path, other.path]
     if other.p - other.length < pairs[other.path, car.path].zone_end:
-        first = parameters.conflict_zones and other.priority < car.priority
+        if parameters.gives_way and by_gaps(car, other, pairs):
+            first = goes_first(other, car, pairs) and not _sees_it_clear(
+                car, other, paths, pairs, parameters
+            )
+        else:
+            first = parameters.conflict_zones and other.priority < car.priority
         if first and car.p + car.margin <= pair.zone_start:
             _keep_out(car, pair)
     elif pair.merge and other.kind != EXTERNAL:
@@ -117,15 +136,17 @@ def perceive(traffic: Traffic, now: float) -> None:
         car.stops = car.crossing == math.inf or car.p <= path.line
         car.stops &= halts or car.mode == STANDBY
         car.priority = _priority(car, path, traffic.lights[path.movement])
-        if car.priority < math.inf:
+        if car.priority < math.inf or car.cleared:
             claimants[count] = i
             count += 1
     for car in cars:
-        if car.p + 20 + car.v * (4 + car.v / 4) < paths[car.path].line:
-            continue  # too far off for anything past the line to matter
+        if far_off(car, paths[car.path]):
+            continue
         for k in range(count):
             other = cars[claimants[k]]
             if pairs[car.path, other.path].conflict:
                 _give_way(car, other, paths, pairs, parameters)
     if real:
         _heed_real_vehicles(cars, traffic.obstacles, pairs, parameters.cav.step)
+    if parameters.gives_way:
+        settle_gaps(traffic, now)

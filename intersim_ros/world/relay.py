@@ -6,7 +6,7 @@ import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records
 from intersim_ros.model.jit import borrowing, jit, jitable
-from intersim_ros.model.limits import AT_REST
+from intersim_ros.model.limits import AT_REST, limits_of
 from intersim_ros.model.messages import (
     AHEAD_COLUMNS,
     FALLBACK,
@@ -20,7 +20,8 @@ from intersim_ros.model.messages import (
 )
 from intersim_ros.model.rear_end import least_braking_margin, least_margin
 from intersim_ros.model.trajectory import MAX_PIECES, coasting, set_piece, state_at, time_at
-from intersim_ros.world.ahead import add_rival
+from intersim_ros.world.ahead import add_rival, yields_to
+from intersim_ros.world.giving_way import by_gaps
 from intersim_ros.world.traffic import Traffic, plan_of
 
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
@@ -52,13 +53,15 @@ def _warn_followers(cars: Records, pairs: Records, i: int) -> None:
 @jitable
 def _warn_rivals(traffic: Traffic, car: Record, now: float) -> None:
     """Ask again any CAV on a conflicting path whose plan is now hindered."""
-    limits, rows = traffic.parameters.cav, np.empty((MAX_PIECES + 1, AHEAD_COLUMNS))
+    paths, pairs, rows = traffic.paths, traffic.pairs, np.empty((MAX_PIECES + 1, AHEAD_COLUMNS))
     for other in traffic.cars:
-        if other.kind == HDV or not car.crossing < other.crossing < math.inf:
+        if other.kind == HDV or other.crossing == math.inf:
             continue
-        if traffic.pairs[other.path, car.path].conflict:
+        later = by_gaps(car, other, pairs) or car.crossing < other.crossing
+        if later and yields_to(other, car, paths, pairs):
+            limits = limits_of(other, paths[other.path], traffic.parameters.cav)
             its_plan = plan_of(traffic.plans, other)
-            until = time_at(its_plan, traffic.paths[other.path].end)
+            until = time_at(its_plan, paths[other.path].end)
             for row in range(add_rival(rows, 0, traffic, other, car, now)):
                 margin = least_margin(its_plan, rows, row, until, limits.reaction_time)
                 if min(margin, least_braking_margin(its_plan, rows, row, until, limits)) < 0:
@@ -110,7 +113,7 @@ def mark_due(traffic: Traffic, now: float) -> None:
     leader_wants, leader_asked = np.zeros(len(paths), np.bool_), np.zeros(len(paths), np.bool_)
     for i in range(len(cars)):
         car = cars[i]
-        lane, asked = paths[car.path].lane, False
+        lane, asked = paths[car.path].entry_lane, False
         wants = car.plannable and car.replan_at <= now + 1e-6 and car.asked_at == math.inf
         if wants and car.strayed and car.kind == HDV and car.v == 0:
             # At rest where the model would drive: take them to have stalled, until they move.

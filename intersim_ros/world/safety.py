@@ -11,6 +11,7 @@ from intersim_ros.model.limits import (
     LINE_MARGIN,
     CavLimits,
     latest_crossing,
+    limits_of,
     safe_speed,
     turn_speed_cap,
 )
@@ -43,9 +44,9 @@ def follow_and_obey(
     car: Record, path: Record, green: Window, now: float, parameters: Parameters
 ) -> float:
     """The fallback: cruise, and brake gently for leaders, turns and the light."""
-    limits, cruise, accel = parameters.cav, parameters.human_speed, parameters.human_accel
-    if car.kind == CAV:
-        cruise, accel = min(cruise, limits.max_speed), limits.max_accel
+    own = limits_of(car, path, parameters.cav)
+    limits = own if car.kind == CAV else parameters.cav
+    cruise, accel = min(parameters.human_speed, own.max_speed), own.max_accel
     step, distance = limits.step, path.line - car.p
     speed = car.v + step * max(min(cruise - car.v, accel, _GENTLE), -_GENTLE)
     room = car.stop_by - car.p - 1.0

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from intersim_ros.model.classes import classes
 from intersim_ros.model.jit import jit
 from intersim_ros.model.log import Log
 from intersim_ros.model.messages import (
@@ -18,7 +19,7 @@ from intersim_ros.model.messages import (
 )
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.real_vehicle import RealVehicle, real_vehicles
-from intersim_ros.model.scenario import Scenario, Size
+from intersim_ros.model.scenario import CLASSES, Scenario, Size
 from intersim_ros.road.cycle import fixed_time, next_start
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.arrivals_file import Arrival
@@ -49,13 +50,10 @@ def look_around(traffic: Traffic, now: float) -> None:
 
 class World:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._scenario, self._road, self._parameters = scenario, road, parameters_of(scenario)
+        self._scenario, self._road = scenario, road
+        self._parameters, self._classes = parameters_of(scenario, road.paths), classes(scenario)
         self.tick, self.now, self._ask_signal_at = 0, 0.0, 0.0
-        self._fleet, self._lights, self._logbook = (
-            Fleet(scenario),
-            Lights(scenario, road),
-            Logbook(),
-        )
+        self._fleet, self._lights, self._logbook = Fleet(scenario), Lights(road), Logbook()
         self._entrance, self._dispatcher = Entrance(scenario, road), Dispatcher(self._fleet)
         self.real_vehicles = {
             each.name: Tracker(each, scenario, road, self._fleet, self._dispatcher)
@@ -65,10 +63,9 @@ class World:
         self._arrivals = enumerate(arrivals(scenario, road))
         self._coming = next(self._arrivals, None)
         self._incidents = {incident["vehicle"]: incident for incident in scenario.incidents}
-        self._expected = expected_count(scenario, road) + sum(
-            each.laps for each in real_vehicles(scenario)
-        )
-        self._trips, self._last_finish = Trips(), 0.0
+        laps = sum(each.vehicle.laps for each in self.real_vehicles.values())
+        self._expected = expected_count(scenario, road) + laps
+        self._trips, self._last_finish = Trips(road), 0.0
         self.looked = False  # whether look_around has seen this tick
         self._bundle()
         self._open_tick()
@@ -229,18 +226,16 @@ class World:
 
     def _arrive(self, number: int, arrival: Arrival) -> None:
         kind, movement = str(arrival.kind), Movement(arrival.approach, arrival.turn)
-        id_ = self._trips.arrive(arrival.time, kind, movement, self._scenario.vehicle)
-        path, speed = (
-            self._entrance.choose_path(movement, self._fleet.cars),
-            float(arrival.speed or 0),
-        )
-        incident = self._incidents.get(number)
-        self._entrance.join(Waiting(id_, KINDS.index(kind), path, speed, incident))
+        size = CLASSES.index(arrival.vehicle_class or "car")
+        id_ = self._trips.arrive(arrival.time, kind, movement, self._classes[size], CLASSES[size])
+        path = self._entrance.choose_path(movement, size > 0, self._fleet.cars)
+        speed, incident = float(arrival.speed or 0), self._incidents.get(number)
+        self._entrance.join(Waiting(id_, KINDS.index(kind), path, speed, incident, size))
 
     def _enter(self, vehicle: Waiting, p: float, v: float) -> None:
-        car = self._fleet.add(vehicle.id, vehicle.kind, vehicle.path, self.now, p, v)
+        car = self._fleet.add(vehicle, self.now, p, v)
         self._bundle()
-        self._trips.enter(vehicle.id, self.now)
+        self._trips.enter(car)
         if incident := vehicle.incident:
             car.brake_from, car.brake_decel = incident["position"], incident["decel"]
             car.brake_for = incident["duration"]
@@ -256,7 +251,7 @@ class World:
     def _enter_real(self, vehicle: RealVehicle, path: int, p: float, v: float) -> int:
         size = Size(vehicle.length, vehicle.width)
         id_ = self._trips.arrive(self.now, KINDS[EXTERNAL], vehicle.movement, size)
-        self._enter(Waiting(id_, EXTERNAL, path, v, None), p, v)
+        self._enter(Waiting(id_, EXTERNAL, path, v), p, v)
         return id_
 
     def _leave(self, index: int) -> None:

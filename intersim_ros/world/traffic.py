@@ -1,5 +1,6 @@
 """The world's state, as compiled code takes it."""
 
+import math
 from typing import NamedTuple
 
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
@@ -11,7 +12,7 @@ from intersim_ros.model.scenario import Scenario
 # A vehicle as the agents see it, and then what only the world knows.
 CAR = record_type(
     VEHICLE,
-    max_speed=float,  # the limits that its plans keep to
+    max_speed=float,  # the limits that its plans keep to; a human's are those of the nominal driver
     max_accel=float,
     max_decel=float,
     margin=float,  # m by which it may be further on than it is measured; 0 unless it is real
@@ -32,6 +33,10 @@ CAR = record_type(
     priority=float,  # lower goes first in conflict zones; inf until it claims them
     room=float,  # the furthest that p + φ·v may be after the next step
     stop_by=float,  # where it must be able to stop, should those ahead brake their hardest
+    cleared=bool,  # it gives way, and has taken a gap
+    wait_at=float,  # where it must wait, as it sees no gap to take; else inf
+    held_up=bool,  # it waits for another, or is behind one that does
+    halted_at=float,  # when it first stood at the line, or inf
     command=float,  # a human's latest acceleration, and the time that it was meant for
     command_time=float,
     brake_from=float,  # a scripted incident: position, deceleration, and time still to go
@@ -66,12 +71,16 @@ class Parameters(NamedTuple):
     cav: CavLimits
     human_speed: float
     human_accel: float
-    human_decel: float
+    human_easing: float  # m/s² of comfortable braking
+    human_headway: float
+    human_standstill: float
+    start_delay: float
+    critical_gap: float
     variation: float
     deviation: float
     conflict_zones: bool
-    amber: float  # s
-    usable_amber: float  # s of it that count as green for a CAV
+    gives_way: bool  # some movement does, on green or on red
+    amber_usable: bool  # it counts as green for a CAV
 
 
 class Traffic(NamedTuple):
@@ -80,7 +89,9 @@ class Traffic(NamedTuple):
     paths: Records
     pairs: Records
     lights: Records  # LIGHT, by movement
-    greens: Floats  # by movement, rows of start and end; those not in use start at inf
+    greens: (
+        Floats  # by movement, rows of start, end and end of amber; those not in use start at inf
+    )
     entrants: Records  # ENTRANT, by lane
     obstacles: Records
     counts: Records  # one COUNTS
@@ -89,18 +100,22 @@ class Traffic(NamedTuple):
     parameters: Parameters
 
 
-def parameters_of(scenario: Scenario) -> Parameters:
-    hdv, amber = scenario.hdv, scenario.signal.amber
+def parameters_of(scenario: Scenario, paths: Records) -> Parameters:
+    hdv = scenario.hdv
     return Parameters(
         cav=cav_limits(scenario),
         human_speed=hdv.desired_speed,
         human_accel=hdv.max_accel,
-        human_decel=hdv.max_decel,
+        human_easing=hdv.comfortable_decel,
+        human_headway=hdv.headway,
+        human_standstill=hdv.standstill,
+        start_delay=hdv.start_delay,
+        critical_gap=hdv.critical_gap,
         variation=hdv.variation,
         deviation=hdv.deviation,
         conflict_zones=scenario.road.conflict_zones,
-        amber=amber,
-        usable_amber=amber if scenario.cav.cross_on_amber else 0.0,
+        gives_way=bool((paths["turns_on_red"] | (paths["wait"] < math.inf)).any()),
+        amber_usable=scenario.cav.cross_on_amber,
     )
 
 
@@ -119,6 +134,12 @@ def in_its_way(obstacle: Record, car: Record) -> bool:
     if obstacle.swept:  # braking in vain would only leave it standing in the other's way
         return bool(car.p + car.v**2 / (2 * car.hardest) <= obstacle.p - obstacle.length)
     return bool(car.p < obstacle.p)
+
+
+@jitable
+def far_off(car: Record, path: Record) -> bool:
+    """Too far off for anything past the line to matter."""
+    return bool(car.p + 20 + car.v * (4 + car.v / 4) < path.line)
 
 
 @jitable

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record
-from intersim_ros.model.jit import jitable
+from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.messages import (
     FALLBACK,
@@ -44,10 +44,10 @@ FAULTS = (
     "it breaks the bounds on speed or acceleration",
     "it is too fast for the turn",
     "it crosses the line outside announced green",
+    "it breaks the speed limit",
 )
-_SIZE, _MODE, _REPLAN_AT, _NOT_FINITE, _ORDER, _START, _JUMP, _LAST, _BOUNDS, _TURN, _LIGHT = range(
-    1, len(FAULTS)
-)
+_SIZE, _MODE, _REPLAN_AT, _NOT_FINITE, _ORDER, _START, _JUMP, _LAST = range(1, 9)
+_BOUNDS, _TURN, _LIGHT, _LIMIT = range(9, len(FAULTS))
 
 
 def plain(trajectory: Trajectory) -> Trajectory:
@@ -100,6 +100,16 @@ def _shape_fault(pieces: Floats, t: float, p: float, v: float) -> int:
     return _LAST if pieces[-1, U] != 0 or pieces[-1, JERK] != 0 else 0
 
 
+@borrowing
+def _fastest(pieces: Floats, since: float, until: float) -> float:
+    fastest = 0.0
+    for k in range(len(pieces)):
+        start, end = max(pieces[k, START], since), min(piece_end(pieces, k), until)
+        if start < end:
+            fastest = max(fastest, speed_range(pieces, k, start, min(end, start + _LONGEST))[1])
+    return fastest
+
+
 @jitable
 def _driving_fault(pieces: Floats, path: Record, greens: Floats, limits: CavLimits) -> int:
     if not within_limits(pieces, limits, _TOLERANCE):
@@ -108,10 +118,12 @@ def _driving_fault(pieces: Floats, path: Record, greens: Floats, limits: CavLimi
     already_past = pieces[0, P] > path.line
     # A real vehicle may be found too fast in the turn; its plan need only not speed up.
     allowed = max(path.turn_speed, pieces[0, V] if already_past else 0.0) + _TOLERANCE
-    for k in range(len(pieces)):
-        start, end = max(pieces[k, START], crossing), min(piece_end(pieces, k), past_arc)
-        if start < end and speed_range(pieces, k, start, min(end, start + _LONGEST))[1] > allowed:
-            return _TURN
+    if _fastest(pieces, crossing, past_arc) > allowed:
+        return _TURN
+    if _fastest(pieces, -math.inf, crossing) > path.speed_limit + _TOLERANCE:
+        return _LIMIT
+    if _fastest(pieces, crossing, math.inf) > path.exit_speed_limit + _TOLERANCE:
+        return _LIMIT
     if already_past or crossing == math.inf:
         return 0
     for k in range(len(greens)):

@@ -20,12 +20,15 @@ from intersim_ros.model.messages import (
     WorldState,
 )
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.geometry import PATH
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import dump_scenario
 
 _PIECE = ("start", "p", "v", "u", "jerk")
 _AHEAD = tuple(f"ahead_{name}" for name in (*_PIECE, "end", "standstill", "decel", "priority"))
 _GREEN = ("green_start", "green_end")
+_PATH = tuple(name for name in PATH.names or () if name not in ("segments", "chain"))
+_SEGMENT = tuple(f"segment_{name}" for name in ("path", "start", "x", "y", "heading", "curvature"))
 _COMMAND = ("id", "u", "decision")
 _REQUEST = tuple(name for name in PlanRequest._fields if name not in ("greens", "ahead"))
 
@@ -42,11 +45,17 @@ def road_message(scenario: Scenario, road: Road, world: int, speed: float) -> An
         speed=float(speed),
         movement_name=names,
         conflicts=road.conflicts.ravel().tolist(),
+        gives_way=road.gives_way.ravel().tolist(),
+        phase_amber=[float(each.amber) for each in road.timings],
+        phase_clearance=[float(each.clearance) for each in road.timings],
         phases=[" ".join(names[k] for k in phase) for phase in road.phases],
         min_green=scenario.signal.min_green,
         clearance=float(road.clearance),
     )
-    return _put_records(message, road.paths)
+    for k, path in enumerate(road.paths):
+        chain = path.chain[: path.segments, : len(_SEGMENT) - 1]
+        _put(message, _SEGMENT, [np.full(len(chain), k), *chain.T])
+    return _put(message, _PATH, (road.paths[name] for name in _PATH))
 
 
 def state_message(state: WorldState, run: int) -> Any:

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from intersim_ros.model.errors import InputError, listed, show
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.scenario.arrivals_file import check_arrivals
-from intersim_ros.scenario.loading import layer, parse_overrides, resolve, source_layers
+from intersim_ros.scenario.loading import layer, parse_overrides, source_layers, with_arrivals
 from intersim_ros.scenario.settings import schemas
 from intersim_ros.scenario.yaml_text import Word, parse_yaml, place, read_mapping
 
@@ -28,8 +27,7 @@ class Overrides(NamedTuple):
     def under(self, source: str, words: Sequence[str]) -> Scenario:
         """A preset or file, then these settings, then KEY=VALUE words."""
         layers = *source_layers(source), layer(self.settings), layer(parse_overrides(words))
-        check_arrivals(scenario := resolve(layers))
-        return scenario
+        return with_arrivals(layers)
 
 
 def meant_as_setting(name: str) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.model.arrays import Record, Records
+from intersim_ros.model.classes import largest
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.real_vehicle import RealVehicle
 from intersim_ros.model.scenario import Scenario
@@ -31,7 +32,7 @@ class Box(NamedTuple):
 class Surroundings(NamedTuple):
     paths: Records
     pairs: Records
-    length: float  # of the simulated vehicles
+    length: float  # of the largest simulated vehicles
     width: float
     air: float  # m that they keep from its outline
     past_end: float  # m after the junction from which the shortest exit is as good as over
@@ -39,7 +40,7 @@ class Surroundings(NamedTuple):
 
 def surroundings(vehicle: RealVehicle, scenario: Scenario, road: Road) -> Surroundings:
     """The air is half its margin, or less where that would block the next lane."""
-    size, paths = scenario.vehicle, road.paths
+    size, paths = largest(scenario), road.paths
     between_lanes = scenario.road.lane_width - (size.width + vehicle.width) / 2
     air = max(min(vehicle.margin, 0.6 * between_lanes) / 2, 0.0)
     past_end = float((paths["end"] - paths["box_end"]).min()) - 3 * vehicle.margin

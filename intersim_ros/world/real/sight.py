@@ -11,12 +11,12 @@ from intersim_ros.model.jit import jit
 from intersim_ros.model.real_vehicle import Pose
 from intersim_ros.model.trajectory import state_at
 from intersim_ros.road.geometry import pose
-from intersim_ros.world.lights import greens_left
+from intersim_ros.world.lights import greens_left, next_amber
 from intersim_ros.world.traffic import Traffic, plan_of
 
 PATH_STEP, PATH_POINTS = 0.5, 10  # s between the points of a predicted path, and how many
 RANGE = 200.0  # m
-_SHOWN = ("id", "kind", "x", "y", "heading", "length", "width", "v")
+_SHOWN = ("id", "kind", "x", "y", "heading", "length", "width", "v", "vehicle_class")
 
 
 class Seen(NamedTuple):
@@ -27,6 +27,7 @@ class Seen(NamedTuple):
     width: float
     speed: float
     path: Floats  # a row of x and a row of y
+    vehicle_class: int
 
 
 class Light(NamedTuple):
@@ -45,16 +46,17 @@ def traffic_around(
     for group in (traffic, *(traffic._replace(cars=cars) for cars in strays)):
         columns = (group.cars[name].tolist() for name in _SHOWN)
         for *row, path in zip(*columns, foresee(group, now), strict=True):
-            id_, kind, x, y, heading, length, width, speed = row
+            id_, kind, x, y, heading, length, width, speed, size = row
             if (id_ < 0 or id_ != own.id) and math.hypot(x - own.x, y - own.y) <= RANGE:
                 centre = Pose(x, y, heading).advanced(-length / 2)
-                seen.append(Seen(id_, kind, centre, length, width, speed, path))
+                seen.append(Seen(id_, kind, centre, length, width, speed, path, size))
     return seen
 
 
-def light_for(traffic: Traffic, path: Record, p: float, now: float) -> Light:
-    greens = greens_left(traffic.greens, path.movement, now, 0.0, False).tolist()
-    colour, amber = int(traffic.lights[path.movement].colour), traffic.parameters.amber
+def light_for(traffic: Traffic, path: Record, p: float, usual_amber: float, now: float) -> Light:
+    greens = greens_left(traffic.greens, path.movement, now, False, False).tolist()
+    colour = int(traffic.lights[path.movement].colour)
+    amber = next_amber(traffic.greens, path.movement, now) or usual_amber
     return Light(colour, greens, amber, path, float(path.line - p))
 
 

@@ -38,7 +38,7 @@ def _roll(car: Record, path: Record, place: float, now: float) -> Floats:
     if _ordinary_reach(car) >= place:
         return stop_before(car, place, now)
     v, distance, decel = car.v, place - car.p, min(_ORDINARY, car.max_decel)
-    accel, limit = min(_CLEARING_ACCEL, car.max_accel), car.max_speed
+    accel, limit = min(_CLEARING_ACCEL, car.max_accel), min(car.max_speed, path.exit_speed_limit)
     in_reach = math.sqrt((2 * distance + v**2 / accel) / (1 / accel + 1 / decel))
     # One that cannot be heard is never told to go faster.
     top = min(max(v, _CLEARING_SPEED) if car.plannable else v, in_reach, limit)

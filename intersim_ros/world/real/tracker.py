@@ -13,7 +13,7 @@ from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.road import Road
 from intersim_ros.world.dispatcher import ASK_AGAIN, Dispatcher
 from intersim_ros.world.fleet import Fleet, newcomers
-from intersim_ros.world.lights import greens_left
+from intersim_ros.world.lights import greens_left, next_amber
 from intersim_ros.world.real import hold
 from intersim_ros.world.real.estimate import Estimate
 from intersim_ros.world.real.guide import Guide
@@ -41,7 +41,7 @@ class Tracker:
         dispatcher: Dispatcher,
     ) -> None:
         self.vehicle, self._road, self._fleet, self._dispatcher = vehicle, road, fleet, dispatcher
-        self._step = scenario.step
+        self._step, self._amber = scenario.step, scenario.signal.amber
         self.route = Route(vehicle, road, scenario.road.lane_width)
         self.guidance = Guide(vehicle.front)
         self.record = RealVehicleRecord()
@@ -129,7 +129,7 @@ class Tracker:
     def light(self, traffic: Traffic, now: float) -> Light:
         on_trip = self.index >= 0
         path = self._road.paths[self._fit.path if on_trip else self.route.paths[0]]
-        return light_for(traffic, path, self._fit.p if on_trip else math.nan, now)
+        return light_for(traffic, path, self._fit.p if on_trip else math.nan, self._amber, now)
 
     def halt(self, traffic: Traffic, now: float) -> None:
         """The world ends or pauses, so it is told to stop at once, as if held."""
@@ -188,14 +188,15 @@ class Tracker:
     def _situation(self, traffic: Traffic, now: float) -> Situation:
         assert self._estimate.pose
         path, parameters = self._road.paths[self._fit.path], traffic.parameters
+        amber = next_amber(traffic.greens, path.movement, now)
         return Situation(
             car=self.car,
             pose=self._estimate.pose,
             line=float(path.line),
             zone=self.route.first_zones[self._fit.path],
-            greens=greens_left(traffic.greens, path.movement, now, parameters.amber, False),
-            amber=parameters.amber,
-            usable_amber=parameters.usable_amber,
+            greens=greens_left(traffic.greens, path.movement, now, True, False),
+            amber=amber,
+            usable_amber=amber * parameters.amber_usable,
             entered_lawfully=self._entered_lawfully,
             held=self._held,
             on_path=self._fit.on_path,

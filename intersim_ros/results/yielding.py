@@ -1,0 +1,59 @@
+"""The audit's rule for giving way: whoever must yield never makes the other brake hard.
+
+This finds the encounters. Who had to yield depends on the lights, and is for audit.py to say.
+"""
+
+import math
+
+from intersim_ros.model.arrays import Ints
+from intersim_ros.model.jit import borrowing, jit
+from intersim_ros.results.checks import CUT_UP, FORCED, MOTION, Batch, Event
+from intersim_ros.results.rows import TIME, P, U, V
+
+HARD = 3.5  # m/s²
+_NEAR = 5.0  # s from their conflict zone within which a vehicle is taken to brake for it
+_MERGING = 30.0  # m after the junction in which a vehicle that has merged is still to blame
+
+
+@borrowing
+def _encounter(batch: Batch, k: int, other: int, hard: float) -> int:
+    """What the vehicle of row k, which is past its line, does to the other's; or -1."""
+    rows, slots, cars, paths, pairs, bodies = batch
+    car, its = cars[slots[k]], cars[slots[other]]
+    mine, theirs, path = pairs[car.path, its.path], pairs[its.path, car.path], paths[car.path]
+    if not (mine.gives_way or (mine.conflict and path.turns_on_red)):
+        return -1
+    rear, brakes = rows[k, P] - car.length, rows[other, U] < -hard - MOTION
+    if rear >= mine.zone_end:
+        merging = bodies[other].leader == k and rear < path.box_end + _MERGING
+        return FORCED if merging and brakes else -1
+    distance = theirs.zone_start - rows[other, P]
+    if rows[k, P] <= mine.zone_start + MOTION or rows[other, P] - its.length >= theirs.zone_end:
+        return -1
+    if distance < -MOTION:
+        # The zones have room to spare, so to slip in behind one that is leaving is no fault.
+        return CUT_UP if rows[other, P] - its.length < theirs.zone_start else -1
+    for_it = distance < min(_NEAR * rows[other, V], bodies[other].gap)
+    return FORCED if brakes and for_it else -1
+
+
+@jit
+def check_yielding(batch: Batch, past: Ints, hard: float) -> list[Event]:
+    """`past` lists the rows that are past a line, in order of time."""
+    rows, slots, cars, paths, _, _ = batch
+    found, first = [], 0
+    for k in past:
+        car, time = cars[slots[k]], rows[k, TIME]
+        path = paths[car.path]
+        yields = path.wait < math.inf or (path.turns_on_red and car.halted)
+        if not yields or rows[k, P] - car.length > path.box_end + _MERGING:
+            continue
+        while rows[first, TIME] < time:
+            first += 1
+        other = first
+        while other < len(rows) and rows[other, TIME] == time:
+            what = _encounter(batch, k, other, hard)
+            if what >= 0:
+                found.append((what, time, car.id, cars[slots[other]].id, -rows[other, U]))
+            other += 1
+    return found

@@ -1,0 +1,159 @@
+"""The controller that streets have: detectors call and extend the phases of rings.
+
+It announces what it is sure of: a minimum green, the passage time after a detection, and a
+coordinated phase up to its yield point. The announced end of a green is thus its gap timer.
+"""
+
+import math
+from typing import NamedTuple
+
+from intersim_ros.model.messages import Green, PhasePlan, WorldState
+from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.rings import barriers, full_splits
+from intersim_ros.road.road import Road
+from intersim_ros.signals.detectors import Detectors
+
+_PERIOD = 0.5  # s between looks at the detectors
+_EPSILON = 1e-6
+
+
+class _Scan(NamedTuple):
+    now: float
+    detected: list[float]  # by phase: since when, or inf
+
+
+class Actuated:
+    def __init__(self, scenario: Scenario, road: Road) -> None:
+        self._timings, self._detectors = road.timings, Detectors(scenario, road)
+        self._sides = barriers(road.timings)
+        self._spans, self._cycle = full_splits(road.timings, scenario.signal.cycle)
+        self._coordinated = [k for k, each in enumerate(road.timings) if each.coordinated]
+        self._period = math.ceil(_PERIOD / scenario.step - _EPSILON) * scenario.step
+
+    def __call__(self, state: WorldState) -> PhasePlan:
+        now, timings = state.time, self._timings
+        scan = _Scan(now, self._detectors.calls(state.vehicles, now))
+        greens = [g for g in state.phase_plan.greens if g.end + timings[g.phase].clearance > now]
+        leading = self._leading(greens)
+        if any(green.end > now for green in leading):
+            kept = [green for green in greens if green not in leading]
+            greens = kept + self._advance(leading, scan)
+        else:  # at the start, or after an outage
+            opens = max([now, *map(self._cleared, greens)])
+            greens += self._open(self._sides[0], opens, scan)
+        greens.sort(key=lambda green: green.start)
+        first_end = min(green.end for green in self._leading(greens))
+        # Before then, nothing that the detectors see can change the plan.
+        quiet = first_end - max(each.passage for each in timings) - self._period
+        return PhasePlan(state.tick, tuple(greens), max(now + self._period, quiet))
+
+    def _leading(self, greens: list[Green]) -> list[Green]:
+        """Each ring's latest green, on the side of the barrier that is being served."""
+        latest = {self._timings[green.phase].ring: green for green in greens}.values()
+        side = self._timings[greens[-1].phase].barrier if greens else None
+        last_start = greens[-1].start if greens else 0.0
+        return [g for g in latest if self._timings[g.phase].barrier == side and g.end > last_start]
+
+    def _advance(self, leading: list[Green], scan: _Scan) -> list[Green]:
+        """The leading greens, extended or followed by the next."""
+        due = scan.now + self._period + _EPSILON  # a green that ends by then must be decided now
+        greens, at_barrier = [], []
+        for green in leading:
+            green = self._extended(green, scan) if green.end > scan.now else green
+            if green.end > due:
+                greens.append(green)
+            elif (phase := self._next_in_ring(green, scan)) is not None:
+                greens += [green, self._begin(phase, self._cleared(green))]
+            else:
+                at_barrier.append(green)
+        if not greens:
+            opens = max(map(self._cleared, at_barrier))
+            if side := self._next_side(at_barrier, opens, scan):
+                return at_barrier + self._open(side, opens, scan)
+        rest = round(scan.now + 2 * self._period, 6)
+        return greens + [g._replace(end=rest) if g.end > scan.now else g for g in at_barrier]
+
+    def _extended(self, green: Green, scan: _Scan) -> Green:
+        timing, now, end = self._timings[green.phase], scan.now, green.end
+        if timing.coordinated:
+            start, yields = self._spans[green.phase]
+            if (now + self._period - start) % self._cycle < yields - start - self._period:
+                end = self._force_off(green.phase, now)
+        elif scan.detected[green.phase] < math.inf and now >= green.start:
+            end = min(now + self._period + timing.passage, self._max_out(green, scan))
+        return green._replace(end=round(max(end, green.end), 6))
+
+    def _max_out(self, green: Green, scan: _Scan) -> float:
+        """The maximum green runs from the first call that it keeps waiting."""
+        own = self._timings[green.phase]
+        calls = [
+            -math.inf if self._recalled(k) else scan.detected[k]
+            for k, each in enumerate(self._timings)
+            if k != green.phase and (each.ring == own.ring or each.barrier != own.barrier)
+        ]
+        end = max(green.start, min(calls, default=math.inf)) + own.max_green
+        return min(end, self._force_off(green.phase, green.start))
+
+    def _begin(self, phase: int, start: float) -> Green:
+        timing = self._timings[phase]
+        end = start + timing.min_green
+        if timing.coordinated:
+            end = self._force_off(phase, end - _EPSILON)
+        elif timing.recall == "max" and self._fits(phase, start):
+            end = max(end, min(start + timing.max_green, self._force_off(phase, start)))
+        return Green(phase, round(start, 6), round(end, 6))
+
+    def _next_in_ring(self, green: Green, scan: _Scan) -> int | None:
+        ring = next(ring for side in self._sides for ring in side if green.phase in ring)
+        return self._first_called(ring[ring.index(green.phase) + 1 :], self._cleared(green), scan)
+
+    def _next_side(self, ending: list[Green], opens: float, scan: _Scan) -> list[list[int]] | None:
+        """Phases with no call are skipped; the same side comes again for a phase that it passed."""
+        here = next(
+            k for k, side in enumerate(self._sides) if any(ending[0].phase in r for r in side)
+        )
+        green = {each.phase for each in ending if each.end > scan.now}
+        for step in range(1, len(self._sides) + 1):
+            side = self._sides[(here + step) % len(self._sides)]
+            others = [phase for ring in side for phase in ring if phase not in green]
+            if self._first_called(others, opens, scan) is not None:
+                return side
+        return None
+
+    def _open(self, side: list[list[int]], start: float, scan: _Scan) -> list[Green]:
+        """A ring with no call shows its longest phase, as with dual entry."""
+        greens = []
+        for ring in side:
+            phase = self._first_called(ring, start, scan)
+            longest = max(ring, key=lambda each: self._timings[each].max_green)
+            greens.append(self._begin(longest if phase is None else phase, start))
+        return greens
+
+    def _first_called(self, phases: list[int], start: float, scan: _Scan) -> int | None:
+        called = (k for k in phases if self._recalled(k) or scan.detected[k] < math.inf)
+        return next((phase for phase in called if self._fits(phase, start)), None)
+
+    def _recalled(self, phase: int) -> bool:
+        return self._timings[phase].recall != "none" or self._timings[phase].coordinated
+
+    def _fits(self, phase: int, start: float) -> bool:
+        """Under coordination, it must lie between a yield point and its own force-off."""
+        timing = self._timings[phase]
+        if timing.coordinated or not self._coordinated:
+            return True
+        own_ring = [k for k in self._coordinated if self._timings[k].ring == timing.ring]
+        yields = self._spans[(own_ring or self._coordinated)[0]][1]
+        begins, ends = self._spans[phase]
+        reach = max((ends - yields) % self._cycle, ends - begins)
+        return (
+            timing.min_green - _EPSILON <= self._force_off(phase, start) - start <= reach + _EPSILON
+        )
+
+    def _force_off(self, phase: int, after: float) -> float:
+        """The next end of its full split; inf if the signal runs free."""
+        if not self._coordinated:
+            return math.inf
+        return after + (self._spans[phase][1] - after) % self._cycle
+
+    def _cleared(self, green: Green) -> float:
+        return green.end + self._timings[green.phase].clearance
