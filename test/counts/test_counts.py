@@ -1,46 +1,14 @@
 import datetime
-import json
 import re
 
 import openpyxl
 import pytest
+from count_files import CLEAN, HEADER, ROWS
 
-from intersim_ros import InputError, load_scenario
-from intersim_ros.cli import main
+from intersim_ros import InputError
 from intersim_ros.counts.files import Period, read_counts
 
-ROWS = """\
-7,2025-03-14,06:45,1,10,2,20,3
-7,2025-03-14,07:00,2,30,4,60,5
-7,2025-03-14,07:15,3,40,5,70,6
-7,2025-03-14,07:30,4,50,6,80,7
-7,2025-03-14,07:45,5,60,7,90,8
-7,2025-03-14,08:00,1,10,2,20,3
-"""
-HEADER = "INTID,DATE,TIME,NBL,NBR,EBT,WBT,WBL\n"
-CLEAN = HEADER + ROWS
 HOUR = {"NBL": 14, "NBR": 180, "EBT": 22, "WBT": 300, "WBL": 26}
-UTDF = """\
-[Network]
-RECORDNAME,DATA
-Metric,0
-
-[Links]
-RECORDNAME,INTID,NB,SB,EB,WB
-Name,1,Oak Ave,Oak Ave,Elm St,Elm St
-Speed,1,40,40,25,25
-Name,2,Oak Ave,Oak Ave,,Pine St
-
-[Lanes]
-Lane Group Data
-RECORDNAME,INTID,NBL,NBT,NBR,SBL,SBT,SBR,EBL,EBT,EBR,WBL,WBT,WBR,PED,HOLD
-Lanes,1,1,2,0,1,1,1,0,1,0,0,2,0,,
-Shared,1,0,2,,0,0,,,3,,,1,,,
-Volume,1,50,500,30,40,400,20,10,20,30,15,25,35,,
-Lanes,2,,2,0,1,1,,,,,2,,0,,
-Shared,2,,2,,0,0,,,,,2,,,,
-Volume,2,,600,40,50,450,,,,,90,,70,,
-"""
 
 
 def each_line(change, text=CLEAN):
@@ -71,20 +39,6 @@ SAVED_AS = {
         for date in ("3/14/2025", "14/03/25", "14.3.2025", "Fri 14 March 2025", "45730")
     },
 }
-
-
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "counts.csv"
-
-
-@pytest.fixture
-def read(path):
-    def read(text, intersection=None, **period):
-        path.write_text(text)
-        return read_counts(path, intersection, Period(**period))
-
-    return read
 
 
 def volumes(reading):
@@ -156,57 +110,9 @@ def test_a_date_that_could_be_either_way_round_is_never_guessed(read):
         (CLEAN.replace("NBR", "NB Left"), {}, "two columns are for NBL"),
         (CLEAN.replace("TIME", "End Time"), {}, "no column for the start"),
         ("a,b\n1,2\n", {}, "found no counts"),
-        (UTDF, {}, "'1' (Oak Ave & Elm St), '2' (Oak Ave & Pine St)"),
-        (UTDF, {"intersection": "1", "peak": "am"}, "has volumes without times"),
-        (UTDF.replace("WBL", "NEL"), {"intersection": "1"}, "NEL has '15' veh/h"),
     ],
     ids=lambda value: value[-25:] if isinstance(value, str) else "",
 )
 def test_what_is_unclear_is_refused_with_the_cause(read, text, asked, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(text, **asked)
-
-
-def test_utdf_gives_lanes_and_speed_limits(read):
-    reading = read(UTDF, "elm")
-    assert reading.lanes == {
-        "S": ["L", "T", "TR"],
-        "N": ["L", "T", "R"],
-        "W": ["LTR"],
-        "E": ["LT", "TR"],
-    }
-    assert reading.notes == ["WBR has traffic but no lane, so it shares the nearest"]
-    assert reading.speed_limits == {"S": 17.88, "N": 17.88, "W": 11.18, "E": 11.18}
-    assert read(UTDF.replace("Metric,0", "Metric,1"), "1").speed_limits["S"] == 11.11
-
-
-@pytest.mark.parametrize(
-    ("text", "intersection", "lanes"),
-    [
-        (UTDF, "2", {"N": ["L", "T"], "E": ["L", "LR"], "S": ["T", "TR"]}),
-        (CLEAN, "7", {"E": ["L", "T"], "S": ["L", "R"], "W": ["T"]}),
-        ("NBT,EBR\n1000,10\n", "x", {"N": [], "S": ["T", "T", "T"], "W": ["R"]}),
-    ],
-    ids=["from UTDF", "a T-junction", "a leg that is only an exit"],
-)
-def test_the_scenario_is_ready_to_run(path, tmp_path, capsys, text, intersection, lanes):
-    path.write_text(text)
-    words = ["counts", str(path), "--intersection", intersection, "--json", "seed=9"]
-    words += ["--scenario", str(tmp_path / "s.yaml")]
-    assert main(words) == 0
-    printed, scenario = json.loads(capsys.readouterr().out), load_scenario(tmp_path / "s.yaml")
-    assert (scenario.road.lanes, scenario.seed) == (lanes, 9)
-    assert scenario.demand.interval == printed["interval"]
-    for written, counted in zip(scenario.demand.volumes, printed["intervals"], strict=True):
-        assert written == {name: value for name, value in counted.items() if value}
-    assert main(words) == 2  # it is not overwritten
-
-
-def test_heavier_demand_gets_a_longer_cycle_and_too_much_is_named(path, tmp_path, capsys):
-    cycles = []
-    for volume in (100, 2500):
-        path.write_text(f"NBT,EBT\n{volume},{volume}\n")
-        main(["counts", str(path), "--scenario", str(tmp_path / "s.yaml"), "--force"])
-        cycles.append(load_scenario(tmp_path / "s.yaml").signal.cycle)
-        assert ("OVER CAPACITY" in capsys.readouterr().out) == (volume == 2500)
-    assert cycles == [60, 150]
