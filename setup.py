@@ -24,6 +24,7 @@ LIBRARIES = [
     "scipy>=1.10",
     "tqdm>=4.64",
     "transforms3d>=0.4",
+    "xlrd>=1.2",
 ]
 ROS_WHEELS = [
     line for line in Path("ros-wheels.txt").read_text().splitlines() if line[:1].isalpha()

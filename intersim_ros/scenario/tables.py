@@ -1,23 +1,23 @@
-"""The one place where tables are read, from CSV in its many dialects or from xlsx."""
+"""The one place where tables are read, from CSV in its many dialects or from a workbook."""
 
 import csv
 import datetime
 import io
 import re
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from intersim_ros.model.errors import InputError, show
 from intersim_ros.scenario.spelling import fold
 from intersim_ros.scenario.text import MB, decode, read_bytes
+from intersim_ros.scenario.workbooks import Book, is_workbook, open_workbook
 
 MAX_BYTES = 20 * MB
-MAX_UNPACKED = 50 * MB  # a workbook is a zip file
 MAX_ROWS = 200_000
 MAX_CELLS = 5_000_000
 _SEPARATORS = "\t;|,"  # a tie goes to the first, as commas may be decimal marks
+_MARKUP = re.compile(r"\s*(<(!doctype|\?xml|html|head|meta|body|style|div|table)\b|mime-v)", re.I)
 _TOTAL = re.compile(r"\b((sub)?totals?|summe?|gesamt|average|mean|phf|peak|percent)\b", re.I)
 
 
@@ -41,11 +41,13 @@ class Row(NamedTuple):
 def read_sheets(path: Path) -> dict[str, list[Row]]:
     """The rows that hold anything, by sheet. A CSV file is one sheet with no name."""
     data = read_bytes(path, MAX_BYTES)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or encrypted workbook; save it as .xlsx or .csv")
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, path)
-    return {"": list(_csv_rows(decode(data, path), path))}
+    if is_workbook(data):  # by its content, as many an export named .xls is text
+        with open_workbook(data, path) as book:
+            return _sheets(book, path)
+    text = decode(data, path)
+    if _MARKUP.match(text):
+        raise InputError(f"{path} is HTML or XML; open it in a spreadsheet, and save it as .xlsx")
+    return {"": list(_csv_rows(text, path))}
 
 
 def find_columns(row: Row, names: Mapping[str, Sequence[str]]) -> dict[str, int]:
@@ -104,37 +106,13 @@ def _csv_rows(text: str, path: Path) -> Iterator[Row]:
         ) from None
 
 
-def _workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
-    import zipfile
-
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError(f"{path}: reading xlsx needs openpyxl; install it, or use CSV") from None
-    try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).filelist)
-            > MAX_UNPACKED
-        ):
-            raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED // MB} MB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _sheets(book.worksheets, path)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook can raise anything
-        raise InputError(f"{path} is not a readable xlsx workbook: {show(str(error))}") from None
-
-
-def _sheets(worksheets: list[Any], path: Path) -> dict[str, list[Row]]:
+def _sheets(book: Book, path: Path) -> dict[str, list[Row]]:
     sheets: dict[str, list[Row]] = {}
     filled = cells = 0
-    for sheet in worksheets:
-        sheet.reset_dimensions()  # some programs write them wrongly
-        source = f"{path} sheet {sheet.title}" if len(worksheets) > 1 else str(path)
-        rows = sheets[sheet.title] = []
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+    for name, lines in book.items():
+        source = f"{path} sheet {name}" if len(book) > 1 else str(path)
+        rows = sheets[name] = []
+        for line, values in enumerate(lines, 1):
             cells += len(values) or 1
             _check_size(path, filled - 1, cells)
             if values and (texts := _trimmed([_text(value) for value in values])):
