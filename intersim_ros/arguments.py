@@ -106,12 +106,22 @@ def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_counts_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="FILE", help="CSV, xlsx or Synchro UTDF")
+    parser.add_argument("source", metavar="FILE", help="CSV, xlsx, xls or Synchro UTDF")
     parser.add_argument("--intersection", metavar="ID", help="its id, or part of its name")
     parser.add_argument("--date", metavar="D", help="such as 2025-11-18 (the busiest)")
     parser.add_argument("--from", dest="start", metavar="07:00", help="the start (the peak hour)")
     parser.add_argument("--to", dest="end", metavar="08:00", help="the end (an hour later)")
     parser.add_argument("--peak", type=str.lower, choices=("am", "pm"), help="that peak hour")
+    parser.add_argument("--sheet", metavar="NAME", help="read only this sheet of a workbook")
+    parser.add_argument(
+        "--north", type=str.lower, choices=("leg", "direction"), help="what North names in the file"
+    )
+    parser.add_argument(
+        "--times",
+        type=str.lower,
+        choices=("start", "end"),
+        help="what a time marks of its interval",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--scenario", type=Path, metavar="FILE", help="write a ready scenario")
     _add_folder_options(parser, "replace the scenario, or the results that DIR holds")

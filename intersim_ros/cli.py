@@ -118,7 +118,7 @@ def _sweep(arguments: Arguments) -> int:
 def _counts(arguments: Arguments) -> int:
     import json
 
-    from intersim_ros.counts.files import Period, read_counts
+    from intersim_ros.counts.files import Hints, Period, read_counts
     from intersim_ros.scenario.loading import parse_overrides
 
     overrides = parse_overrides(arguments.settings)
@@ -126,7 +126,8 @@ def _counts(arguments: Arguments) -> int:
     if runs and (arguments.json or arguments.scenario):
         raise InputError("--json and --scenario cannot go with a run; give them on their own")
     period = Period(arguments.date, arguments.start, arguments.end, arguments.peak)
-    reading = read_counts(Path(arguments.source), arguments.intersection, period)
+    hints = Hints(arguments.sheet, arguments.north, arguments.times)
+    reading = read_counts(Path(arguments.source), arguments.intersection, period, hints)
     if runs:
         from intersim_ros.studies.comparison import compare
         from intersim_ros.studies.sweep import sweep

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import functools
 import re
 from collections.abc import Collection
 
@@ -39,6 +40,7 @@ def time_of_day(text: str) -> int | None:
     return minutes if minute < 60 and minutes <= DAY else None
 
 
+@functools.lru_cache(maxsize=4096)
 def time_span(text: str) -> tuple[int, int | None] | None:
     """A start, and an end if the text is a range such as 07:00-07:15."""
     if (start := time_of_day(text)) is not None:
@@ -53,12 +55,25 @@ def time_span(text: str) -> tuple[int, int | None] | None:
     return start, end if end > start else end + DAY
 
 
+@functools.lru_cache(maxsize=4096)
 def split_stamp(text: str) -> tuple[str, str]:
     """The date and the time of a cell that may hold both."""
     match = _STAMP.fullmatch(text)
     if match and _readings(match[1]):
         return match[1], match[2]
     return (text, "0:00") if ":" not in text and len(text) > 7 and _readings(text) else ("", text)
+
+
+def is_date(text: str) -> bool:
+    return bool(_readings(text))
+
+
+def day_before(name: str) -> str:
+    """Of a date as `name_dates` gives it. One that is not known for sure stays as it is."""
+    try:
+        return (datetime.date.fromisoformat(name) - datetime.timedelta(1)).isoformat()
+    except (ValueError, OverflowError):
+        return name
 
 
 def name_dates(places: dict[str, str]) -> dict[str, str]:

@@ -1,46 +1,37 @@
-"""Finds the rows of turning-movement counts in a table: one row for each interval."""
+"""Reads the rows of a block: whose counts each holds, and which rows are only sums."""
 
+import functools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from intersim_ros.counts.clock import split_stamp, time_span
-from intersim_ros.counts.reading import BOUNDS, COUNTED
+from intersim_ros.counts.blocks import Block, has_numbers
+from intersim_ros.counts.clock import DAY, split_stamp, time_span
+from intersim_ros.counts.header import Column, Header
+from intersim_ros.counts.labels import NOTHING, Label
+from intersim_ros.counts.reading import COUNTED
 from intersim_ros.model.errors import InputError, show
 from intersim_ros.scenario.spelling import fold, number, spelled
-from intersim_ros.scenario.tables import Row, check_width, find_columns
+from intersim_ros.scenario.tables import Row, check_width
 
-_COLUMNS = {
-    "id": ("intid", "intersectionid", "siteid", "locationid", "nodeid", "node"),
-    "name": ("intersection", "intersectionname", "intname", "site", "location", "junction", "name"),
-    "row id": ("id",),
-    "date": ("date", "countdate", "startdate", "day"),
-    "time": (
-        *("starttime", "start", "time", "timestamp", "datetime", "from", "begin", "begintime"),
-        *("intervalstart", "timeperiod", "timeofday", "hour", "interval", "period"),
-    ),
-    "end": ("endtime", "end", "to", "intervalend", "timeending", "ending"),
-}
-_TITLE_MINUTES = re.compile(r"\b([1-9]\d{0,2})[ -]?min", re.IGNORECASE)
-
-
-class Header(NamedTuple):
-    row: Row
-    columns: dict[str, int]
-    movements: dict[str, int]
-    ignored: list[str]
-    minutes: int | None  # how long each count lasts, if a title says
+_LONGEST_SUM = 400  # rows
 
 
 class CountRow(NamedTuple):
+    """Counts of one site in one interval."""
+
     row: Row
-    header: Header
-    intersection: str
-    name: str
-    date: str  # as written
-    time: str
-    start: int | None  # min since midnight
-    end: int | None
+    block: Block
+    columns: tuple[Column, ...] = ()
+    site: str = ""
+    name: str = ""
+    date: str = ""  # as written
+    time: str = ""
+    start: int | None = None  # min since midnight
+    end: int | None = None
+    label: Label = NOTHING  # what the row itself says
+    skipped: str = ""  # why it holds no counts
+    fault: InputError | None = None  # raised only if its site is chosen
 
 
 def movement_columns(row: Row, headings: list[str]) -> dict[str, int]:
@@ -53,102 +44,130 @@ def movement_columns(row: Row, headings: list[str]) -> dict[str, int]:
     return columns
 
 
-def count_rows(rows: list[Row], sheet: str) -> Iterator[CountRow]:
-    """`sheet` names the intersection where no column does."""
-    header: Header | None = None
-    last: CountRow | None = None
+def count_rows(blocks: list[Block]) -> Iterator[CountRow]:
+    """Of one sheet."""
+    last: dict[int, str] = {}
+    for k, block in enumerate(blocks):
+        if k and block.header is not blocks[k - 1].header:
+            last = {}
+        yield from _block_rows(block, last)
+
+
+def _block_rows(block: Block, last: dict[int, str]) -> Iterator[CountRow]:
+    """`last` has each column's latest text, for merged cells and values written only once."""
+    header = block.header
+    placed = [_is_placed(row, header) for row in block.rows]
+    final = max((k for k, each in enumerate(placed) if each), default=-1)
     above: list[Row] = []
-    for k, row in enumerate(rows):
-        columns = header.movements.values() if header else ()
-        numeric = any(_is_number(row.cell(column)) for column in columns)
-        if not numeric and (found := _header(row, rows[max(k - 5, 0) : k], header)):
-            header, last, above = found, None, []
-        elif header and not _is_sum(row, header, above):
-            if counted := _count_row(row, header, last, sheet, numeric):
-                last = counted
-                above.append(row)
-                yield counted
-        elif not header and k > 100:
-            return
+    in_summary = False
+    for k, row in enumerate(block.rows):
+        if _is_total(row, header, placed[k]) or (
+            not placed[k] and (in_summary or 0 <= final < k or _is_sum(row, header, above))
+        ):
+            in_summary = True
+            site = last.get(header.keys.get("id", header.keys.get("name", -1)), "")
+            yield CountRow(row, block, site=site.removesuffix(".0"), skipped="sum")
+            continue
+        in_summary = False
+        above.append(row)
+        counted = _count_row(row, block, last)
+        if header.counts[0].time:
+            for column in header.counts:
+                yield _timed(counted._replace(columns=(column,)), column.time)
+        else:
+            yield counted
 
 
-def _is_number(text: str) -> bool:
-    return text.isdigit() or number(text, ".") is not None
+def _is_placed(row: Row, header: Header) -> bool:
+    """Whether the row says which interval, movement or site it is for."""
+    if time := row.cell(header.keys.get("time")):
+        return time[:1].isdigit() or time_span(split_stamp(time)[1]) is not None
+    if header.labels or "time" in header.keys:
+        return any(map(row.cell, header.labels))
+    return not header.keys or any(map(row.cell, header.keys.values()))
 
 
-def _header(row: Row, titles: list[Row], earlier: Header | None) -> Header | None:
-    headings = row.cells
-    if len(movement_columns(row, headings)) < 2 and titles:
-        headings = _joined(titles, row)
-    if not (movements := movement_columns(row, headings)):
-        return None
-    if len(row.cells) == 1:  # a title that happens to name a movement
-        return None
-    row = row._replace(cells=headings)
-    columns = find_columns(row, _COLUMNS)
-    if "row id" in columns and not {"id", "name"} & {*columns}:
-        columns["id"] = columns["row id"]
-    used = {*columns.values(), *movements.values()}
-    ignored = [each for k, each in enumerate(headings) if each and k not in used]
-    stated = _TITLE_MINUTES.search(" ".join(cell for title in titles for cell in title.cells))
-    minutes = int(stated[1]) if stated else earlier.minutes if earlier else None
-    return Header(row, columns, movements, ignored, minutes)
+def _is_total(row: Row, header: Header, placed: bool) -> bool:
+    for column, cell in enumerate(row.cells):
+        # In a column of classes, the total is a class: that of all vehicles.
+        if not cell[-1:].isdigit() and _ends_in_total(cell):
+            return header.labels.get(column) != {"class"} or not placed
+    time = row.cell(header.keys.get("time", header.keys.get("date")))
+    if time[:1].isdigit() and time_span(split_stamp(time)[1]):
+        return False
+    return bool(header.keys.keys() & {"time", "date"}) and not header.labels and row.is_total
 
 
-def _joined(titles: list[Row], row: Row) -> list[str]:
-    """Headings in two rows: Northbound, spanning Left, Thru and Right."""
-    upper = next((t for t in titles[:-3:-1] if any(spelled(c, BOUNDS) for c in t.cells)), None)
-    if upper is None:
-        return row.cells
-    headings, bound = [], None
-    for column in range(max(len(row.cells), len(upper.cells))):
-        over, under = upper.cell(column), row.cell(column)
-        bound = spelled(over, BOUNDS) if over else bound
-        headings.append(f"{bound} {under}" if bound and under else under or over)
-    return headings
+@functools.lru_cache(maxsize=4096)
+def _ends_in_total(text: str) -> bool:
+    return fold(text).endswith(("total", "totals"))
+
+
+def _values(row: Row, header: Header) -> list[float]:
+    return [number(row.cell(column.at), ".") or 0 for column in header.counts]
 
 
 def _is_sum(row: Row, header: Header, above: list[Row]) -> bool:
-    """A row of totals, labelled or not."""
-    time = row.cell(header.columns.get("time", header.columns.get("date")))
-    if any(not c[-1:].isdigit() and fold(c).endswith(("total", "totals")) for c in row.cells):
-        return True
-    if time[:1].isdigit() and time_span(split_stamp(time)[1]):
-        return False
-    if row.is_total and header.columns.keys() & {"time", "date"}:
-        return True
-    if time or len(above) < 2 or "time" not in header.columns:
-        return False
-    return all(
-        sum(number(each.cell(c), ".") or 0 for each in above) == (number(row.cell(c), ".") or 0)
-        for c in header.movements.values()
-        if len(row.cells) > 1
-    )
+    """Of the last two rows or more."""
+    rest = _values(row, header)
+    for k, each in enumerate(reversed(above[-_LONGEST_SUM:])):
+        rest = [a - b for a, b in zip(rest, _values(each, header), strict=True)]
+        if (k and not any(rest)) or min(rest) < 0:
+            return not any(rest)
+    return False
 
 
-def _count_row(
-    row: Row, header: Header, last: CountRow | None, sheet: str, numeric: bool
-) -> CountRow | None:
-    cells = {name: row.cell(column) for name, column in header.columns.items()}
-    date, time = split_stamp(cells.get("time", ""))
-    if written := cells.get("date"):
+def _count_row(row: Row, block: Block, last: dict[int, str]) -> CountRow:
+    header, keys = block.header, block.header.keys
+
+    def filled(column: int | None) -> str:
+        if column is None:
+            return ""
+        last[column] = row.cell(column) or last.get(column, "")
+        return last[column]
+
+    label, unknown = NOTHING, ""
+    for column, sort in header.labels.items():
+        part = header.label(column, filled(column))
+        label = label.within(part)
+        unknown = unknown or ("" if part.says >= sort - {"class"} else filled(column) or "nothing")
+    site = filled(keys.get("id", keys.get("name"))).removesuffix(".0")
+    name = row.cell(keys.get("name"))
+    # Rows that differ in something else may share one time.
+    when = filled if any(map(row.cell, header.labels)) else row.cell
+    date, time = split_stamp(when(keys.get("time")))
+    if written := filled(keys.get("date")):
         day, stamped = split_stamp(written)
-        date = day or date or written
-        time = stamped if "time" not in cells and day and day != written else time
-    span = time_span(time)
-    if span is None and not numeric:
-        return None  # a remark
-    if span is None and (time or "time" in cells):
-        raise InputError(f"{row.place}the time is {show(time)}; write it as 07:15, 0715 or 7:15 AM")
-    if span is None and "end" in cells:
-        raise InputError(f"{header.row.place}there is an end time, but no column for the start")
-    check_width(row, header.row)
-    start, end = span or (None, None)
-    if ending := time_span(split_stamp(cells.get("end", ""))[1]):
-        end = ending[0] or 24 * 60
-    name = cells.get("name", "")
-    key = cells.get("id", name).removesuffix(".0")
-    if last:  # merged cells, or a value written only where it changes
-        date = date or last.date
-        key, name = (key, name) if key else (last.intersection, last.name)
-    return CountRow(row, header, key or name or sheet, name, date, time, start, end)
+        date = date if date and not row.cell(keys["date"]) else day or date or written
+        time = stamped if "time" not in keys and day and day != written else time
+    last[-1] = date = date or last.get(-1, "")
+    counted = CountRow(row, block, header.counts, site or name, name, date, label=label)
+    if unknown:
+        return counted._replace(skipped=show(unknown))
+    if time or "time" in keys:
+        counted = _timed(counted, time)
+    if ending := time_span(split_stamp(when(keys.get("end")))[1]):
+        counted = counted._replace(end=ending[0] or DAY)
+    try:
+        _check_width(row, block)
+    except InputError as error:
+        return counted._replace(fault=counted.fault or error)
+    return counted
+
+
+def _timed(counted: CountRow, text: str) -> CountRow:
+    date, time = split_stamp(text)
+    if span := time_span(time):
+        return counted._replace(date=date or counted.date, time=time, start=span[0], end=span[1])
+    if not has_numbers(counted.row, counted.block.header):
+        return counted._replace(skipped=show(text))
+    wrong = f"{counted.row.place}the time is {show(text)}; write it as 07:15, 0715 or 7:15 AM"
+    return counted._replace(fault=InputError(wrong))
+
+
+def _check_width(row: Row, block: Block) -> None:
+    """In CSV, a cell too many may be a value cut in two. It may also be the row's sum."""
+    header = block.header
+    extra = row.cells[len(header.row.cells) :]
+    if extra and not block.sheet and number(extra[-1], ".") != sum(_values(row, header)):
+        check_width(row, header.row)

@@ -29,6 +29,12 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     classes: dict[str, float] = field(default_factory=dict)  # the shares of lorry and bus
     street: dict[str, Any] = field(default_factory=dict)  # further settings that the file gives
+    layout: list[str] = field(default_factory=list)  # how the file was understood
+    left_out: list[str] = field(default_factory=list)  # the notes that say what was not used
+
+    def leave_out(self, *notes: str) -> None:
+        self.notes += notes
+        self.left_out += notes
 
     def mean(self, name: str) -> float:
         return plain(sum(each.get(name, 0) for each in self.volumes) / len(self.volumes))
@@ -54,6 +60,12 @@ class Reading:
                 line += f"; limit {self.speed_limits[side]:g} m/s"
             lines.append(line)
         lines.append(f"{'all':6}{sum(map(self.mean, MOVEMENTS)):25.0f}")
+        if self.classes:
+            lorry, bus = (self.classes.get(name, 0) for name in ("lorry", "bus"))
+            lines.append(
+                f"Heavy vehicles: {lorry + bus:.1%} (lorries {lorry:.1%}, buses {bus:.1%})"
+            )
+        lines += [f"Read: {printable(each)}." for each in self.layout]
         return "\n".join([*lines, *(f"Note: {printable(note)}." for note in self.notes)])
 
     def as_json(self) -> dict[str, Any]:
@@ -69,6 +81,9 @@ class Reading:
             "intervals": [{name: each.get(name, 0) for name in MOVEMENTS} for each in self.volumes],
             "lanes": self.lanes,
             "speed_limits": self.speed_limits or None,
+            "classes": self.classes or None,
+            "layout": self.layout,
+            "left_out": self.left_out,
             "notes": self.notes,
         }
 

@@ -108,7 +108,6 @@ def test_a_date_that_could_be_either_way_round_is_never_guessed(read):
         (CLEAN.replace(",40,", ",-4,"), {}, "line 4: NBR is '-4'"),
         (CLEAN.replace(",40,", ",1.040,"), {}, "no point between thousands"),
         (CLEAN.replace("NBR", "NB Left"), {}, "two columns are for NBL"),
-        (CLEAN.replace("TIME", "End Time"), {}, "no column for the start"),
         ("a,b\n1,2\n", {}, "found no counts"),
     ],
     ids=lambda value: value[-25:] if isinstance(value, str) else "",

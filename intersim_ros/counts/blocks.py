@@ -1,0 +1,90 @@
+"""Cuts a sheet into blocks: rows of counts, each lot with its header and its title."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from intersim_ros.counts.clock import split_stamp, time_span
+from intersim_ros.counts.header import Header, is_number, may_count, read_header
+from intersim_ros.counts.headings import read_headings, upper_rows
+from intersim_ros.counts.labels import Label, said
+from intersim_ros.counts.titles import Title, read_title
+from intersim_ros.scenario.tables import Row
+
+_LATEST_HEADER = 100  # rows; a file of something else is refused without being searched
+_SAMPLE = 400  # rows that show what a column holds
+_TITLE_LINES = 30
+_WIDEST = 2000  # columns
+
+
+@dataclass(eq=False)
+class Block:
+    sheet: str
+    header: Header
+    title: Title
+    rows: list[Row] = field(default_factory=list)
+
+
+def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
+    """`given` is what the sheet's name says."""
+    blocks: list[Block] = []
+    header, title = None, Title()
+    above: list[Row] = []  # since the last row of counts
+    uppers: list[Row] = []
+    for k, row in enumerate(rows):
+        if header and _holds_counts(row, header):
+            if above:
+                title = read_title(_title_lines(above, uppers, row), title)
+                blocks.append(Block(sheet, header, title))
+            blocks[-1].rows.append(row)
+            above, uppers = [], []
+            continue
+        if _may_be_header(row):
+            over = upper_rows(above)
+            body = list(_sample(rows, k + 1))
+            lines = _title_lines([*above, row], [*over, row], body[0] if body else row)
+            stated = read_title(lines, title).label.within(given)
+            if found := read_header(row, read_headings(row, over), body, stated):
+                header, uppers = found, [*over, row]
+        if not header and k > _LATEST_HEADER:
+            break
+        above = [*above[-_TITLE_LINES:], row]
+    return blocks
+
+
+def has_numbers(row: Row, header: Header) -> bool:
+    return any(is_number(row.cell(column.at)) for column in header.counts)
+
+
+def _holds_counts(row: Row, header: Header) -> bool:
+    """Even if all of them are missing."""
+    if has_numbers(row, header):
+        return True
+    if "time" in header.keys or "date" in header.keys:
+        time = row.cell(header.keys.get("time", header.keys.get("date")))
+        if time_span(split_stamp(time)[1]) and (len(row.cells) > 1 or not split_stamp(time)[0]):
+            return True
+    named = [said(row.cell(k)).says >= sort for k, sort in header.labels.items()]
+    return bool(named) and all(named) and not any(may_count(row.cell(c.at)) for c in header.counts)
+
+
+def _may_be_header(row: Row) -> bool:
+    if not 1 < len(row.cells) <= _WIDEST:
+        return False
+    return sum(map(may_count, row.cells)) > 2 * sum(map(is_number, row.cells))
+
+
+def _sample(rows: list[Row], start: int) -> Iterator[Row]:
+    """The rows with numbers, up to what may be the next header."""
+    for k in range(start, min(start + _SAMPLE, len(rows))):
+        if any(map(is_number, rows[k].cells)):
+            yield rows[k]
+        elif _may_be_header(rows[k]) and not any(cell[:1].isdigit() for cell in rows[k].cells[:1]):
+            return
+
+
+def _title_lines(above: list[Row], headings: list[Row], first: Row) -> list[list[str]]:
+    """The corner of the headings, over the times, may hold a title too."""
+    corners = [row.cells[:1] for row in headings if ":" in first.cells[0]]
+    return [row.cells for row in above if row not in headings] + [
+        corner for corner in corners if said(corner[0]).says
+    ]

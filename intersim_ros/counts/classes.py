@@ -1,0 +1,129 @@
+"""Adds up classes of vehicle, and never adds a total to its own parts."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from intersim_ros.counts.tally import Tally
+from intersim_ros.model.errors import listed
+from intersim_ros.model.movement import MOVEMENTS
+
+_HEAVY = ("lorry", "bus")
+_MOTOR = ("car", *_HEAVY, "other")
+_WORDS = {"car": "cars", "lorry": "lorries", "bus": "buses", "other": "cars"}
+_Counts = dict[tuple[int, str], float]  # by interval and movement, with no zeros
+
+
+def settle_kinds(named: dict[str, str], tallies: Collection[Tally]) -> dict[str, str]:
+    """Each class's kind. Where the name does not tell, the numbers do.
+
+    It adds the kinds "other", for a class that is not known, and "subtotal".
+    """
+    if len(named) == 1:
+        return {name: kind or "all" for name, kind in named.items()}
+    counts: dict[str, _Counts] = {name: {} for name in named}
+    for k, tally in enumerate(tallies):
+        for (movement, name), value in tally.items():
+            if value:
+                counts[name][k, movement] = value
+    kinds = {name: kind or "other" for name, kind in named.items()}
+
+    def others(name: str, among: tuple[str, ...]) -> list[_Counts]:
+        return [counts[each] for each, kind in kinds.items() if kind in among and each != name]
+
+    def is_sum(name: str, among: tuple[str, ...]) -> bool:
+        parts = [each for each in others(name, among) if each]
+        return len(parts) > 1 and counts[name] == _sum(parts)
+
+    for name in [name for name, kind in kinds.items() if kind == "lorry" and "heav" in name]:
+        if is_sum(name, _HEAVY):
+            kinds[name] = "subtotal"
+    unknown = [name for name, kind in kinds.items() if kind == "other"]
+    for name in unknown[:50]:
+        # A table beside one of heavy vehicles holds them too, as does one that exceeds the cars.
+        covers = len(unknown) == 1 and "all" not in kinds.values()
+        rest = _sum(others(name, _MOTOR)) if covers else {}
+        covers = covers and all(counts[name].get(at, 0) >= value for at, value in rest.items())
+        if not name or covers or is_sum(name, _MOTOR) or is_sum(name, (*_MOTOR, "unmotorised")):
+            kinds[name] = "all"
+    return kinds
+
+
+def add_up(tally: Tally, kinds: dict[str, str]) -> dict[str, float]:
+    """The motor vehicles of each movement."""
+    if len(kinds) == 1 and "unmotorised" not in kinds.values():
+        return {series.movement: value or 0 for series, value in tally.items()}
+    volumes = {}
+    for movement, by_kind in _by_kind(tally, kinds).items():
+        parts = sum(by_kind.get(kind, 0) for kind in _MOTOR)
+        total = by_kind.get("all", parts)
+        volumes[movement] = parts if total == parts + by_kind.get("unmotorised", 0) else total
+    return volumes
+
+
+def shares(tallies: list[Tally], kinds: dict[str, str]) -> dict[str, float]:
+    """Of lorries and buses in the traffic that is simulated. Nothing if the file cannot tell."""
+    volumes = [add_up(tally, kinds) for tally in tallies]
+    whole = sum(each.get(name, 0) for each in volumes for name in MOVEMENTS)
+    if not whole or not {*kinds.values()} & {*_HEAVY}:
+        return {}
+    cells = [v for t in tallies for name, v in _by_kind(t, kinds).items() if name in MOVEMENTS]
+    heavy = {kind: sum(each.get(kind, 0) for each in cells) for kind in _HEAVY}
+    whole = max(whole, sum(heavy.values()))
+    return {kind: round(value / whole, 4) for kind, value in heavy.items()}
+
+
+def describe(kinds: dict[str, str]) -> list[str]:
+    added = [
+        name if name == _WORDS[kind] else f"{name} (as {_WORDS[kind]})"
+        for name, kind in kinds.items()
+        if kind in _MOTOR
+    ]
+    if not added:
+        return []
+    sums = [name or "the counts with no class" for name, k in kinds.items() if k == "all"]
+    if sums:
+        return [f"all vehicles are in {sums[0]}; these are part of that: {listed(added)}"]
+    return [f"classes, added up: {listed(added)}"]
+
+
+def doubts(tallies: list[Tally], kinds: dict[str, str], named: dict[str, str]) -> list[str]:
+    notes = []
+    if unknown := [name for name, kind in kinds.items() if kind == "other"]:
+        notes.append(f"classes that are not known, so taken as cars: {listed(unknown)}")
+    if "car" not in kinds.values() and {*kinds.values()} & {*_HEAVY}:
+        for name in (name for name, kind in kinds.items() if kind == "all" and not named[name]):
+            notes.append(
+                f"the counts {f'of {name}' if name else 'with no class'} are taken to include the "
+                "heavy vehicles; if they do not, name them Cars in the file"
+            )
+        if not {*kinds.values()} & {"all", "other"}:
+            notes.append("only heavy vehicles were found, and no cars")
+    elif {"all", "car"} <= {*kinds.values()}:
+        whole = sum(sum(add_up(tally, kinds).values()) for tally in tallies)
+        added = sum(v or 0 for t in tallies for s, v in t.items() if kinds[s.vehicles] in _MOTOR)
+        if whole != added:
+            notes.append(f"the classes add up to {added:g}, but their total, {whole:g}, is used")
+    return notes
+
+
+def left_out(kinds: dict[str, str]) -> list[str]:
+    sums = [name for name, kind in kinds.items() if kind == "subtotal"]
+    return [f"sums of other classes, not added again: {listed(sums)}"] if sums else []
+
+
+def _sum(parts: list[_Counts]) -> _Counts:
+    whole: _Counts = defaultdict(float)
+    for part in parts:
+        for at, value in part.items():
+            whole[at] += value
+    return whole
+
+
+def _by_kind(tally: Tally, kinds: dict[str, str]) -> dict[str, dict[str, float]]:
+    movements: dict[str, dict[str, float]] = defaultdict(dict)
+    for (movement, name), value in tally.items():
+        each, kind = movements[movement], kinds[name]
+        if value is not None:  # of two totals, the larger is the whole
+            before = each.get(kind, 0)
+            each[kind] = max(before, value) if kind == "all" else before + value
+    return movements

@@ -1,0 +1,225 @@
+"""Works out what each column of a table stands for, from its heading and from its cells."""
+
+import itertools
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from intersim_ros.counts.clock import is_date, split_stamp, time_span
+from intersim_ros.counts.headings import Heading
+from intersim_ros.counts.labels import NOTHING, Label, meaning, said
+from intersim_ros.model.errors import InputError, show
+from intersim_ros.scenario.spelling import fold, number
+from intersim_ros.scenario.tables import Row
+
+_STARTS = "starttime start timestart from begin begintime intervalstart periodstart timebeginning"
+_KEYS = {  # of each key's spellings the first found wins
+    "id": "intid intersectionid siteid locationid nodeid node",
+    "name": "intersection intersectionname intname site location junction name",
+    "long name": "locationname sitename junctionname",
+    "row id": "id",
+    "date": "date countdate startdate day surveydate",
+    "time": "starttime start time timestamp datetime from begin begintime intervalstart timestart "
+    "periodstart timebeginning timeperiod timeofday hour interval period",
+    "end": "endtime end to intervalend timeending ending timeend periodend periodending "
+    "intervalending hourending endofperiod endofinterval",
+}
+_CLASS = re.compile(r"(veh|vehicle)?(class(ification|name)?|category)|(veh|vehicle)type|mode")
+_MOVEMENT = frozenset({"approach", "turn"})
+
+
+class Column(NamedTuple):
+    """One that holds counts."""
+
+    at: int
+    label: Label
+    time: str  # if its heading is one
+
+
+class Header(NamedTuple):
+    row: Row  # with a cell for each heading
+    counts: tuple[Column, ...]
+    keys: dict[str, int]  # the columns for the site, the date and the times
+    labels: dict[int, frozenset[str]]  # those that give a row's approach, turn or class
+    marks: str  # what a time is of its interval: "start", "end", or nothing if that is not said
+    inferred: bool  # the times have no known heading
+    unread: list[Heading]
+
+    def label(self, column: int, text: str) -> Label:
+        return _cell_label(self.row.cells[column], text)
+
+
+def is_number(text: str) -> bool:
+    return text.isdigit() or number(text, ".") is not None
+
+
+def may_count(text: str) -> bool:
+    """Whether a column with this heading could hold counts."""
+    label = said(text)
+    return bool(label.says or label.quantity or _is_clock(text))
+
+
+def read_header(row: Row, headings: list[Heading], body: list[Row], given: Label) -> Header | None:
+    """None unless every count gets an approach and a turn, from above, the side or `given`."""
+    row = row._replace(cells=[heading.own for heading in headings])
+    cells = [[each.cell(column) for each in body] for column in range(len(headings))]
+    counts, stated = _count_columns(headings, cells, given)
+    missing = {"approach", "turn", "class"} - stated
+    taken = {column.at for column in counts}
+    labels = _label_columns(row, cells, missing, taken)
+    if not counts or not stated.union(*labels.values()) >= _MOVEMENT:
+        return None
+    counts = _distinct(row, counts, headings)
+    free = [k for k in range(len(headings)) if k not in taken and k not in labels]
+    if labels:  # a legend may stand beside the table
+        gaps = (k for k in free if k > max(*taken, *labels) and not (row.cells[k] or any(cells[k])))
+        edge = next(gaps, len(headings))
+        free = [k for k in free if k < edge]
+    keys = _key_columns(row, headings, cells, free)
+    _settle_site(keys, cells, bool(labels))
+    timed = bool(keys.keys() & {"time", "end"}) or any(column.time for column in counts)
+    keys |= _unnamed_columns(row, cells, [k for k in free if k not in keys.values()], keys, timed)
+    marks = "start" if fold(row.cell(keys.get("time"))) in _STARTS.split() else ""
+    if "end" in keys and "time" not in keys:
+        keys["time"], marks = keys.pop("end"), "end"
+    used = {*keys.values(), *labels, *(column.at for column in counts)}
+    unread = [
+        heading if heading.own else Heading("", f"column {k + 1}", None)
+        for k, heading in enumerate(headings)
+        if k not in used and (heading.own or any(cells[k]))
+    ]
+    return Header(row, tuple(counts), keys, labels, marks, not timed and "time" in keys, unread)
+
+
+def _is_clock(text: str) -> bool:
+    return ":" in text and time_span(split_stamp(text)[1]) is not None
+
+
+def _count_columns(
+    headings: list[Heading], cells: list[list[str]], given: Label
+) -> tuple[list[Column], frozenset[str]]:
+    """The columns whose headings say the most about the movement, and what they say."""
+    columns = []
+    for k, (own, _, label) in enumerate(headings):
+        if label and label.is_movement:
+            columns.append(Column(k, label, ""))
+        elif may_count(own) and not any(said(cell).says for cell in cells[k]):
+            if _is_clock(own):
+                columns.append(Column(k, NOTHING, own))
+            elif label and cells[k]:
+                columns.append(Column(k, label, ""))
+    says = [column.label.within(given).says & _MOVEMENT for column in columns]
+    # A lone t or n is more likely a time or a number than a turn or a leg.
+    sorts = [sort for sort, n in Counter(says).most_common() if n > 1 or len(sort) != 1]
+    best = max(sorts, key=len, default=frozenset())
+    columns = [column for column, sort in zip(columns, says, strict=True) if sort == best]
+    return [each for each in columns if each.time] or columns, best
+
+
+def _distinct(row: Row, counts: list[Column], headings: list[Heading]) -> list[Column]:
+    seen: dict[tuple[Label, str], Column] = {}
+    for column in counts:
+        label = column.label._replace(quantity=False)
+        first = seen.setdefault((label, column.time), column)
+        # A second total is a wider one, which the heading to its left only seems to span.
+        if first is not column and label.kind != "all":
+            plain = label.sense == "bound" and label.turn and not label.vehicles
+            name = f"{label.point}B{label.turn}" if plain else show(headings[column.at].text)
+            raise InputError(f"{row.place}two columns are for {name}")
+    return list(seen.values())
+
+
+def _cell_label(heading: str, text: str) -> Label:
+    label = said(text)
+    if label.point and not label.sense:  # North means more under From or To
+        return meaning(f"{heading} {text}") or label
+    if not label.vehicles and _CLASS.fullmatch(fold(heading)):
+        return Label(vehicles=text)
+    return label
+
+
+def _label_columns(
+    row: Row, cells: list[list[str]], missing: set[str], taken: set[int]
+) -> dict[int, frozenset[str]]:
+    """The fewest columns that say what the headings do not."""
+    offers = {}
+    for k, column in enumerate(cells):
+        if k in taken or not column or not column[0]:
+            continue
+        labels = [_cell_label(row.cells[k], cell) for cell in column if cell]
+        known = [label for label in labels if label.says]
+        sort = Counter(label.says for label in known).most_common(1)[0][0] if known else frozenset()
+        # One word for a class all the way down could be anything: the light, or the weather.
+        chance = (
+            sort == {"class"} and len({*known}) < 2 and not _CLASS.fullmatch(fold(row.cells[k]))
+        )
+        if known and 3 * len(known) >= len(labels) and not chance:
+            offers[k] = (-len(sort), all(each.sense != "bound" for each in known), k), sort
+    chosen = {}
+    for k, (_, sort) in sorted(offers.items(), key=lambda offer: offer[1][0]):
+        if sort & missing:
+            chosen[k], missing = sort, missing - sort
+    return chosen
+
+
+def _key_columns(
+    row: Row, headings: list[Heading], cells: list[list[str]], free: list[int]
+) -> dict[str, int]:
+    known = {word for words in _KEYS.values() for word in words.split()}
+    named: dict[str, list[int]] = {}
+    for k in free:
+        own, text, _ = headings[k]
+        spellings = map(fold, (text, own, re.sub(r"[(\[].{0,20}[)\]]$", "", own)))
+        if not (cells[k] and said(cells[k][0]).point and fold(own) in ("from", "to")):
+            named.setdefault(next((each for each in spellings if each in known), ""), []).append(k)
+    keys = {}
+    for key, words in _KEYS.items():
+        if word := next((each for each in words.split() if each in named), None):
+            keys[key], *others = named[word]
+            if any(cells[k] != cells[keys[key]] for k in others):  # blocks side by side repeat it
+                raise InputError(f"{row.place}two columns are named {show(word)}")
+    return keys
+
+
+def _settle_site(keys: dict[str, int], cells: list[list[str]], labelled: bool) -> None:
+    """A plain `id` is the site's, unless another column is, or it only numbers the rows."""
+
+    def repeats(key: str) -> bool:
+        return key in keys and len({*cells[keys[key]]}) < len(cells[keys[key]])
+
+    numbering = not repeats("row id") and (labelled or repeats("long name"))
+    if "row id" in keys and not keys.keys() & {"id", "name"} and not numbering:
+        keys["id"] = keys["row id"]
+    if "long name" in keys:
+        keys.setdefault("name", keys["long name"])
+
+
+def _unnamed_columns(
+    row: Row, cells: list[list[str]], free: list[int], keys: dict[str, int], timed: bool
+) -> dict[str, int]:
+    """Times and dates that are known only by how they look."""
+    found = {}
+    if not timed:
+        times = [k for k in free if _are_times(cells[k], bool(row.cells[k]))]
+        found = dict(zip(("time", "end"), times[:1], strict=False))
+        if len(times) > 1 and times[1] - times[0] <= 2 and cells[times[0]] != cells[times[1]]:
+            found["end"] = times[1]
+    for k in free:
+        first = cells[k][0] if cells[k] and not row.cells[k] and k not in found.values() else ""
+        if "date" not in keys and not is_number(first) and is_date(split_stamp(first)[0]):
+            found.setdefault("date", k)
+    return found
+
+
+def _are_times(cells: list[str], headed: bool) -> bool:
+    texts = [*dict.fromkeys(cell for cell in cells if cell[:1].isdigit())]
+    spans = [span for text in texts if (span := time_span(split_stamp(text)[1]))]
+    starts = [start for start, _ in spans]
+    if len({*starts}) < 2 or 2 * len(spans) <= len(texts):
+        return False
+    if not any(map(is_number, texts)):
+        return True
+    # 715 could be a count, so numbers must also go up by one usual interval at a time.
+    steps = [b - a for a, b in itertools.pairwise(starts)]
+    regular = steps[0] in (5, 10, 15, 20, 30, 60) and 2 * steps.count(steps[0]) > len(steps)
+    return regular and len(steps) > 1 and not (headed and all(len(text) < 3 for text in texts))

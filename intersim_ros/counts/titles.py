@@ -1,0 +1,65 @@
+"""What the lines above a block of counts say about it."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from intersim_ros.counts.clock import is_date, split_stamp
+from intersim_ros.counts.labels import NOTHING, Label, approach_in, said
+from intersim_ros.scenario.spelling import fold
+
+_KEYS = {
+    "site": "intersection intersectionname junction site sitename location place survey studyname",
+    "date": "date day countdate startdate surveydate dateofcount starttime",
+    "label": "class vehicleclass vehicletype classification groupsprinted approach direction leg",
+}
+_KEY = {word: key for key, words in _KEYS.items() for word in words.split()}
+_MINUTES = re.compile(r"\b([1-9]\d{0,2})[ -]?min", re.IGNORECASE)
+_PARTS = re.compile(r"\s*(?:[:,(]|[-–—]\s)\s*")
+
+
+class Title(NamedTuple):
+    site: str = ""
+    date: str = ""
+    minutes: int | None = None  # how long each count lasts
+    label: Label = NOTHING
+    caption: str = ""  # the last line that says none of these; it may name a class
+
+
+def read_title(lines: list[list[str]], earlier: Title) -> Title:
+    """The site, the date and the interval hold until another title changes them."""
+    title = Title(earlier.site, earlier.date, earlier.minutes)
+    if stated := _MINUTES.search(" ".join(itertools.chain(*lines[-5:]))):
+        title = title._replace(minutes=int(stated[1]))
+    for line in lines:
+        cells = [cell for cell in line if cell]
+        before = title
+        for key, value in _entries(cells):
+            date = split_stamp(value)[0] or value
+            if key == "site" and fold(value) not in _KEY:
+                title = title._replace(site=value)
+            elif key != "label" and is_date(date) and not date.isdigit() and len(date) < 30:
+                title = title._replace(date=date)
+            elif key in ("label", ""):
+                title = title._replace(label=_label(value).within(title.label))
+        if len(cells) == 1 and title == before and not _MINUTES.search(cells[0]):
+            title = title._replace(caption=cells[0])
+    return title
+
+
+def _entries(cells: list[str]) -> Iterator[tuple[str, str]]:
+    """`Date: 3 May 2025` in one cell or in two, and a cell on its own, which has no key."""
+    for cell, following in itertools.zip_longest(cells, cells[1:], fillvalue=""):
+        word, _, rest = cell.partition(":")
+        if (key := _KEY.get(fold(word))) and (value := rest.strip() or following):
+            yield key, value
+        elif len(cells) == 1:
+            yield "", cell
+
+
+def _label(text: str) -> Label:
+    """Parts that are not understood are passed over, as in `Turning counts - Heavy vehicles`."""
+    parts = [part for part in _PARTS.split(text[:200]) if len(part) > 1 and said(part).says]
+    label = said(" ".join(parts))
+    return label if label.says else approach_in(text)
