@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from intersim_ros.counts.blocks import Block
 from intersim_ros.counts.clock import clock
-from intersim_ros.counts.count_table import CountRow
+from intersim_ros.counts.count_table import SUM, CountRow
 from intersim_ros.counts.labels import Label
 from intersim_ros.counts.tally import Cells, Series, Tally
 from intersim_ros.model.errors import listed, show
@@ -17,7 +17,7 @@ _ORDER = ("approach", "turn", "class")
 
 def layout(rows: list[CountRow], titles: dict[Block, Label]) -> list[str]:
     """One line for each arrangement, with the places that have it."""
-    places = defaultdict(list)
+    places: dict[str, list[CountRow]] = defaultdict(list)
     blocks = defaultdict(list)
     for row in rows:
         blocks[row.block].append(row)
@@ -45,10 +45,7 @@ def _arrangement(block: Block, row: CountRow, given: Label) -> str:
     for at, sort in header.labels.items():
         sources |= dict.fromkeys(sort, column(at))
     for each in header.counts:
-        sources |= dict.fromkeys(
-            each.label.says - {"class"} if each.label.kind == "all" else each.label.says,
-            "the headings",
-        )
+        sources |= dict.fromkeys(each.label.says, "the headings")
     if not any(each.label.says or each.time for each in header.counts):
         sources["count"] = column(header.counts[0].at)
     names = defaultdict(list)
@@ -78,18 +75,18 @@ def lines(rows: Iterable[CountRow]) -> str:
 
 
 def skipped(rows: list[CountRow]) -> list[str]:
-    sums = [row for row in rows if row.skipped == "sum"]
+    sums = [row for row in rows if row.skipped == SUM]
     notes = [f"sums and summaries, not read: {lines(sums)}"] if sums else []
-    if others := [row for row in rows if row.skipped not in ("", "sum")]:
+    if others := [row for row in rows if row.skipped not in ("", SUM)]:
         names = listed(dict.fromkeys(row.skipped for row in others), 8)
-        notes.append(f"rows that name no movement, not read: {names} on {lines(others)}")
+        notes.append(f"rows that are not understood, so not read: {names} on {lines(others)}")
     return notes
 
 
 def unread(rows: list[CountRow], kinds: dict[str, str]) -> list[str]:
     """Columns, and those who are not in a motor vehicle."""
     people = [name for name, kind in kinds.items() if kind == "unmotorised"]
-    columns = []
+    columns: list[str] = []
     for block in dict.fromkeys(row.block for row in rows):
         for _, text, label in block.header.unread:
             (people if label and label.kind == "unmotorised" else columns).append(text)
@@ -110,7 +107,8 @@ def gaps(
     ever = {series.movement for series in motor}
     never = [name for name in MOVEMENTS if name not in ever]
     notes = [f"never counted here, so taken as 0: {listed(never)}"] if never else []
-    missing, blank = [], []
+    missing: list[str] = []
+    blank: list[str] = []
     for (start, each), tally in zip(chosen.items(), tallies, strict=True):
         empty = {series for row in each for series, k in cells.of(row) if not row.row.cell(k)}
         for series in motor:

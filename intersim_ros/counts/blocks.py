@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from intersim_ros.counts.clock import split_stamp, time_span
 from intersim_ros.counts.header import Header, is_number, may_count, read_header
 from intersim_ros.counts.headings import read_headings, upper_rows
-from intersim_ros.counts.labels import Label, said
+from intersim_ros.counts.labels import NOTHING, Label, said
 from intersim_ros.counts.titles import Title, read_title
 from intersim_ros.scenario.tables import Row
 
@@ -39,11 +39,15 @@ def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
             above, uppers = [], []
             continue
         if _may_be_header(row):
-            over = upper_rows(above)
-            body = list(_sample(rows, k + 1))
-            lines = _title_lines([*above, row], [*over, row], body[0] if body else row)
-            stated = read_title(lines, title).label.within(given)
-            if found := read_header(row, read_headings(row, over), body, stated):
+            over, body = upper_rows(above), list(_sample(rows, k + 1))
+            headings = read_headings(row, over)
+            # The table's own word comes first, as the NB in a title may be part of a ramp's name.
+            found = read_header(row, headings, body, NOTHING)
+            if not found and body:
+                lines = _title_lines([*above, row], [*over, row], body[0])
+                stated = read_title(lines, title).label.within(given)
+                found = read_header(row, headings, body, stated) if stated.says else None
+            if found:
                 header, uppers = found, [*over, row]
         if not header and k > _LATEST_HEADER:
             break

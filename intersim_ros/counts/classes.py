@@ -10,16 +10,17 @@ from intersim_ros.model.movement import MOVEMENTS
 _HEAVY = ("lorry", "bus")
 _MOTOR = ("car", *_HEAVY, "other")
 _WORDS = {"car": "cars", "lorry": "lorries", "bus": "buses", "other": "cars"}
+_NEARLY = 1.1  # a total may hold a few vehicles of no class
 _Counts = dict[tuple[int, str], float]  # by interval and movement, with no zeros
 
 
 def settle_kinds(named: dict[str, str], tallies: Collection[Tally]) -> dict[str, str]:
     """Each class's kind. Where the name does not tell, the numbers do.
 
-    It adds the kinds "other", for a class that is not known, and "subtotal".
+    A class that is still not known is of the kind "other".
     """
     if len(named) == 1:
-        return {name: kind or "all" for name, kind in named.items()}
+        return {name: "all" if kind in ("", "derived") else kind for name, kind in named.items()}
     counts: dict[str, _Counts] = {name: {} for name in named}
     for k, tally in enumerate(tallies):
         for (movement, name), value in tally.items():
@@ -28,22 +29,28 @@ def settle_kinds(named: dict[str, str], tallies: Collection[Tally]) -> dict[str,
     kinds = {name: kind or "other" for name, kind in named.items()}
 
     def others(name: str, among: tuple[str, ...]) -> list[_Counts]:
-        return [counts[each] for each, kind in kinds.items() if kind in among and each != name]
+        """In the intervals that this class has, as a sum may be given for only some."""
+        own = {k for k, _ in counts[name]}
+        rest = (counts[each] for each, kind in kinds.items() if kind in among and each != name)
+        return [{at: n for at, n in each.items() if at[0] in own} for each in rest]
 
     def is_sum(name: str, among: tuple[str, ...]) -> bool:
         parts = [each for each in others(name, among) if each]
         return len(parts) > 1 and counts[name] == _sum(parts)
 
+    def holds_the_rest(name: str) -> bool:
+        rest = _sum(others(name, _MOTOR))
+        near = sum(counts[name].values()) <= _NEARLY * sum(rest.values())
+        covers = all(counts[name].get(at, 0) >= n for at, n in rest.items())
+        return bool(rest) and covers and (near or "car" not in kinds.values())
+
+    unknown = [name for name, kind in kinds.items() if kind == "other"]
     for name in [name for name, kind in kinds.items() if kind == "lorry" and "heav" in name]:
         if is_sum(name, _HEAVY):
-            kinds[name] = "subtotal"
-    unknown = [name for name, kind in kinds.items() if kind == "other"]
-    for name in unknown[:50]:
-        # A table beside one of heavy vehicles holds them too, as does one that exceeds the cars.
-        covers = len(unknown) == 1 and "all" not in kinds.values()
-        rest = _sum(others(name, _MOTOR)) if covers else {}
-        covers = covers and all(counts[name].get(at, 0) >= value for at, value in rest.items())
-        if not name or covers or is_sum(name, _MOTOR) or is_sum(name, (*_MOTOR, "unmotorised")):
+            kinds[name] = "derived"
+    for name in unknown:
+        summed = is_sum(name, _MOTOR) or is_sum(name, (*_MOTOR, "unmotorised"))
+        if not name or summed or (len(unknown) == 1 and holds_the_rest(name)):
             kinds[name] = "all"
     return kinds
 
@@ -107,8 +114,8 @@ def doubts(tallies: list[Tally], kinds: dict[str, str], named: dict[str, str]) -
 
 
 def left_out(kinds: dict[str, str]) -> list[str]:
-    sums = [name for name, kind in kinds.items() if kind == "subtotal"]
-    return [f"sums of other classes, not added again: {listed(sums)}"] if sums else []
+    sums = [name for name, kind in kinds.items() if kind == "derived"]
+    return [f"figures derived from other classes, not added: {listed(sums)}"] if sums else []
 
 
 def _sum(parts: list[_Counts]) -> _Counts:

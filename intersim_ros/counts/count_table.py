@@ -14,6 +14,7 @@ from intersim_ros.model.errors import InputError, show
 from intersim_ros.scenario.spelling import fold, number, spelled
 from intersim_ros.scenario.tables import Row, check_width
 
+SUM = "sum"
 _LONGEST_SUM = 400  # rows
 
 
@@ -30,7 +31,7 @@ class CountRow(NamedTuple):
     start: int | None = None  # min since midnight
     end: int | None = None
     label: Label = NOTHING  # what the row itself says
-    skipped: str = ""  # why it holds no counts
+    skipped: str = ""  # SUM, or the cell that is not understood
     fault: InputError | None = None  # raised only if its site is chosen
 
 
@@ -66,7 +67,7 @@ def _block_rows(block: Block, last: dict[int, str]) -> Iterator[CountRow]:
         ):
             in_summary = True
             site = last.get(header.keys.get("id", header.keys.get("name", -1)), "")
-            yield CountRow(row, block, site=site.removesuffix(".0"), skipped="sum")
+            yield CountRow(row, block, site=site.removesuffix(".0"), skipped=SUM)
             continue
         in_summary = False
         above.append(row)
@@ -91,7 +92,7 @@ def _is_total(row: Row, header: Header, placed: bool) -> bool:
     for column, cell in enumerate(row.cells):
         # In a column of classes, the total is a class: that of all vehicles.
         if not cell[-1:].isdigit() and _ends_in_total(cell):
-            return header.labels.get(column) != {"class"} or not placed
+            return header.labels.get(column) != frozenset({"class"}) or not placed
     time = row.cell(header.keys.get("time", header.keys.get("date")))
     if time[:1].isdigit() and time_span(split_stamp(time)[1]):
         return False

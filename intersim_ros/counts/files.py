@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from intersim_ros.counts import account, classes
-from intersim_ros.counts.count_table import CountRow
+from intersim_ros.counts.count_table import SUM, CountRow
 from intersim_ros.counts.intervals import Period as Period
 from intersim_ros.counts.intervals import Timetable, asked, marks, peak, timetable
 from intersim_ros.counts.reading import COUNTED, U_TURNS, Reading, plain
@@ -26,6 +26,7 @@ class Hints(NamedTuple):
 
 
 _NO_HINTS = Hints()
+_SPARE = ("", "all", "derived", "unmotorised")  # kinds that the volumes can do without
 
 
 def read_counts(
@@ -85,7 +86,7 @@ def _read_table(site: Site, period: Period, hints: Hints, path: Path) -> Reading
         )
     reading.notes += cells.notes + classes.doubts(counted, kinds, named)
     reading.notes += account.gaps(chosen, rows, cells, counted)
-    again = [row._replace(skipped="sum") for row in summaries + table.longer + cells.repeats]
+    again = [row._replace(skipped=SUM) for row in summaries + table.longer + cells.repeats]
     reading.leave_out(
         *account.unread([*itertools.chain(*chosen.values())], kinds),
         *account.skipped(site.rows + again),
@@ -115,11 +116,7 @@ def _check_covered(table: Timetable, cells: Cells) -> None:
     known = {series for row in short for series, _ in cells.of(row)}
     for row in table.longer:
         for series, _ in cells.of(row):
-            if series not in known and cells.kinds[series.vehicles] not in (
-                "",
-                "all",
-                "unmotorised",
-            ):
+            if series not in known and cells.kinds[series.vehicles] not in _SPARE:
                 raise InputError(
                     f"{row.row.place}{series} is counted by the hour, but the rest in intervals "
                     f"of {table.interval} min; they must be equal"

@@ -43,6 +43,7 @@ class Header(NamedTuple):
     labels: dict[int, frozenset[str]]  # those that give a row's approach, turn or class
     marks: str  # what a time is of its interval: "start", "end", or nothing if that is not said
     inferred: bool  # the times have no known heading
+    borrows: bool  # the approach or the turn is left to a title, or the sheet's name
     unread: list[Heading]
 
     def label(self, column: int, text: str) -> Label:
@@ -88,7 +89,8 @@ def read_header(row: Row, headings: list[Heading], body: list[Row], given: Label
         for k, heading in enumerate(headings)
         if k not in used and (heading.own or any(cells[k]))
     ]
-    return Header(row, tuple(counts), keys, labels, marks, not timed and "time" in keys, unread)
+    inferred = not timed and "time" in keys
+    return Header(row, tuple(counts), keys, labels, marks, inferred, given != NOTHING, unread)
 
 
 def _is_clock(text: str) -> bool:
@@ -154,7 +156,8 @@ def _label_columns(
             sort == {"class"} and len({*known}) < 2 and not _CLASS.fullmatch(fold(row.cells[k]))
         )
         if known and 3 * len(known) >= len(labels) and not chance:
-            offers[k] = (-len(sort), all(each.sense != "bound" for each in known), k), sort
+            indirect = not any(each.sense == "bound" or each.turn for each in known)
+            offers[k] = (-len(sort), indirect, k), sort
     chosen = {}
     for k, (_, sort) in sorted(offers.items(), key=lambda offer: offer[1][0]):
         if sort & missing:

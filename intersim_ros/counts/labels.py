@@ -26,7 +26,8 @@ _TURNS = {
     "L3": "bearleft",
     "R3": "bearright",
 }
-_KINDS = {
+_KINDS = {  # of two in one name, the first wins
+    "derived": "pcu pcus pce subtotal subtotals",
     "car": "car cars auto autos light lights lv pc passenger van vans lgv lgvs lightgoods taxi "
     "taxis lighttruck lighttrucks motorcycle motorcycles motorbike motorbikes mc mcl",
     "lorry": "truck trucks lorry lorries heavy heavies hv hgv hgvs heavygoods ogv ogv1 ogv2 medium "
@@ -61,6 +62,9 @@ class Label(NamedTuple):
     @property
     def is_movement(self) -> bool:
         return bool(self.point and (self.turn or self.exit))
+
+    def only_class(self) -> "Label":
+        return Label(vehicles=self.vehicles, kind=self.kind)
 
     def within(self, outer: "Label") -> "Label":
         """Completed by a label that covers it, such as the heading above, or a title."""

@@ -11,6 +11,8 @@ from intersim_ros.counts.labels import Label
 from intersim_ros.counts.reading import count
 from intersim_ros.model.errors import InputError
 
+_MOST_CLASSES = 50
+
 
 class Series(NamedTuple):
     movement: str
@@ -48,6 +50,8 @@ class Cells:
                 if label.is_movement:
                     series[column] = Series(movements[label], label.vehicles or caption)
                     self.kinds[label.vehicles or caption] = label.kind
+        if len(self.kinds) > _MOST_CLASSES:
+            raise InputError(f"{rows[0].row.source} has over {_MOST_CLASSES} classes of vehicle")
 
     def of(self, row: CountRow) -> Iterator[tuple[Series, int]]:
         """Each series that the row has a cell for, and that cell's column."""
