@@ -27,9 +27,9 @@ cav:
 
 hdv:
   desired_speed: 30           # the limits are lower
-  max_accel: 2.3
+  max_accel: 2.5
   comfortable_decel: 2.5
-  headway: 1.1
+  headway: 1.05
   standstill: 2.3
   variation: 0.1
-  start_delay: 1.3
+  start_delay: 1.1

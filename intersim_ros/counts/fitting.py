@@ -1,24 +1,36 @@
-"""Fits a scenario to a reading of counts: demand, lanes, speeds and signal timing."""
+"""Fits a scenario to a reading of counts, on the preset `street`."""
 
-import dataclasses
 import math
 import textwrap
-from collections import Counter
 from typing import NamedTuple
 
+from intersim_ros.counts.assuming import (
+    assumed_lanes,
+    assumed_permissive,
+    assumed_timing,
+    saturation,
+)
 from intersim_ros.counts.reading import Reading
-from intersim_ros.model.errors import InputError, printable
-from intersim_ros.model.movement import APPROACHES, BOUND, MOVEMENTS, Movement
+from intersim_ros.model.errors import InputError, listed, printable
+from intersim_ros.model.movement import APPROACHES, BOUND, MOVEMENTS
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.results.capacity import degree_of_saturation
 from intersim_ros.road.road import Road
-from intersim_ros.scenario.loading import dump_settings, layer, merge, resolve
+from intersim_ros.scenario.loading import dump_settings, layer, merge, resolve, source_layers
 from intersim_ros.scenario.settings import Settings
 
-SPEED_LIMIT = 15.0  # m/s, where the file has none
-THROUGH_LANE, TURN_LANE = 450, 300  # veh/h beyond which another lane is assumed
-CYCLES = range(60, 151, 10)  # s
-TARGET_SATURATION = 0.85
+PRESET = "street"
+NO_TRAFFIC = "no traffic was counted, so there is nothing to run"
+NOT_MODELLED = "pedestrians, cyclists, platoons from upstream signals, grades and changes of lane"
+_QUEUE_ROOM = 100  # m of approach behind the longest bay
+_SIGNAL = ("signal.rings", "signal.policy", "signal.cycle", "signal.permissive")
+# What a file may give, in the order in which it is tried; each can be done without.
+_PARTS = {
+    "lane width": ("road.lane_width",),
+    "angles of the legs": ("road.bearings",),
+    "turn bays": ("road.bays",),
+    "detectors and turns on red": ("signal.detector", "signal.turn_on_red"),
+    "signal timing": _SIGNAL,
+}
 
 
 class Fitted(NamedTuple):
@@ -28,47 +40,64 @@ class Fitted(NamedTuple):
 
 def fit_scenario(reading: Reading, overrides: Settings) -> Fitted:
     """What the overrides set is neither fitted nor assumed."""
-    used = [name for name in MOVEMENTS if reading.mean(name)]
-    if not used:
-        raise InputError(f"{reading.title()}: no traffic was counted, so there is nothing to run")
-    lanes = _with_exits(reading.lanes or _assumed_lanes(reading))
-    limit = max(reading.speed_limits.values(), default=0) or SPEED_LIMIT
-    fitted = {
-        "demand.volumes": [{name: each.get(name, 0) for name in used} for each in reading.volumes],
-        "demand.interval": 60 * reading.interval,
-        "demand.entry_speed": [round(0.8 * limit, 2), limit],
-        "road.lanes": lanes,
-        "hdv.desired_speed": limit,
-        "cav.max_speed": limit,
-    }
-    layers = [layer(fitted), layer(overrides)]
-    layers.insert(0, _timing(layers))
-    scenario = resolve(layers)
-    assumptions = _assumptions(reading, scenario, layers[-1])
-    tree: Settings = {}
-    for key, value in sorted(merge(layers).items()):
-        if value is not None or key in layers[-1]:
+    (street,), top = source_layers(PRESET), layer(overrides)
+    fitted, notes = _counted(reading), []
+    for part, keys in _PARTS.items():
+        if given := {key: reading.street[key] for key in keys if key in reading.street}:
+            try:
+                fitted = _with_part(fitted | layer(given), street, top, notes)
+            except InputError as error:
+                notes.append(f"the file's {part} cannot be used, as {error}")
+    timing = assumed_timing([street, fitted, top])
+    layers = [timing, fitted, top]
+    scenario = resolve([street, *layers])
+    notes += _assumptions(reading, scenario, top)
+    tree: Settings = {"preset": PRESET}
+    for key, value in sorted(merge([street, *layers]).items()):
+        if key in top or (value is not None and value != street.get(key)):
             section, _, name = key.rpartition(".")
             (tree.setdefault(section, {}) if section else tree)[name] = _written(value)
-    remarks = [reading.title(), *(f"Note: {each}." for each in reading.notes + assumptions)]
+    remarks = [reading.title(), *(f"Note: {each}." for each in reading.notes + notes)]
     lines = (line for remark in remarks for line in textwrap.wrap(printable(remark), 98))
-    return Fitted("".join(f"# {line}\n" for line in lines) + dump_settings(tree), assumptions)
+    return Fitted("".join(f"# {line}\n" for line in lines) + dump_settings(tree), notes)
 
 
-def _assumed_lanes(reading: Reading) -> dict[str, list[str]]:
-    layout = {}
-    for side, bound in BOUND.items():
-        left, through, right = (reading.mean(bound + turn) for turn in "LTR")
-        lanes = ["L"] * min(math.ceil(left / TURN_LANE), 2)
-        shares = bool(through) and 0 < right <= TURN_LANE
-        lanes += ["T"] * min(math.ceil((through + shares * right) / THROUGH_LANE), 3)
-        if shares:
-            lanes[-1] = "TR"
-        elif right:
-            lanes.append("R")
-        if lanes:
-            layout[side] = lanes
-    return layout
+def _counted(reading: Reading) -> Settings:
+    used = [name for name in MOVEMENTS if reading.mean(name)]
+    if not (used or reading.lanes):
+        raise InputError(f"{reading.title()}: {NO_TRAFFIC}")
+    lanes = _with_exits(reading.lanes or assumed_lanes(reading))
+    settings: Settings = {
+        "demand.volumes": [{name: each.get(name, 0) for name in used} for each in reading.volumes],
+        "demand.interval": 60 * reading.interval,
+        "road.lanes": lanes,
+        "signal.permissive": assumed_permissive(reading, lanes),
+    }
+    if reading.classes:
+        settings["demand.classes"] = reading.classes
+    if fastest := max(reading.speed_limits.values(), default=0):
+        settings["road.speed_limits"] = {k: reading.speed_limits.get(k) or fastest for k in lanes}
+        # The usual rule: 1 s to react, then braking at 3 m/s².
+        settings["signal.amber"] = max(3.0, math.ceil(2 * (1 + fastest / 6)) / 2)
+    if (longest := max(reading.street.get("road.bays", {}).values(), default=0)) > 150:
+        settings["road.approach_length"] = round(longest) + _QUEUE_ROOM
+    return layer(settings)
+
+
+def _with_part(fitted: Settings, street: Settings, top: Settings, notes: list[str]) -> Settings:
+    """Checked. Where our paths meet although the real ones do not, one of them gives way."""
+    fitted, added = dict(fitted), set[str]()
+    roomy = {"signal.cycle": 600.0, "signal.max_wait": 600.0}
+    if fitted.get("signal.rings"):
+        road = Road(resolve([street, fitted, top, roomy, {"signal.permissive": list(MOVEMENTS)}]))
+        names, given = [each.name for each in road.movements], set(fitted["signal.permissive"])
+        pairs = zip(*road.gives_way.nonzero(), strict=True)
+        added = {names[a] for a, b in pairs if not {names[a], names[b]} & given}
+        fitted["signal.permissive"] = [name for name in MOVEMENTS if name in given | added]
+    resolve([street, fitted, top, roomy])
+    if added:
+        notes.append(f"as drawn here, {listed(sorted(added))} must give way in a protected phase")
+    return fitted
 
 
 def _with_exits(lanes: dict[str, list[str]]) -> dict[str, list[str]]:
@@ -79,34 +108,6 @@ def _with_exits(lanes: dict[str, list[str]]) -> dict[str, list[str]]:
     return {side: lanes.get(side, []) for side in APPROACHES if side in lanes or side in exits}
 
 
-def _timing(layers: list[Settings]) -> Settings:
-    """The shortest cycle that serves the demand with room to spare, if everyone is human."""
-    speed = max(merge(layers)[key] for key in ("hdv.desired_speed", "cav.max_speed"))
-    # The usual rule: 1 s to react, then braking at 3 m/s².
-    amber = {"signal.amber": max(3.0, math.ceil(2 * (1 + speed / 6)) / 2)}
-    scenario = resolve([amber, *layers, {"signal.cycle": 600.0, "signal.policy": "pressure"}])
-    road = Road(scenario)
-    least = math.ceil(len(road.phases) * (scenario.signal.min_green + road.clearance + 5) / 10) * 10
-    for cycle in [each for each in CYCLES if each >= least] or [min(least, 600)]:
-        signal = dataclasses.replace(scenario.signal, cycle=cycle)
-        if _saturation(dataclasses.replace(scenario, signal=signal), road) <= TARGET_SATURATION:
-            break
-    loads = [_saturation(scenario, road, [road.movements[k] for k in p]) for p in road.phases]
-    splits = [round(load / (sum(loads) or 1), 2) for load in loads]
-    return amber | {"signal.cycle": float(cycle), "signal.splits": splits}
-
-
-def _saturation(scenario: Scenario, road: Road, movements: list[Movement] | None = None) -> float:
-    volumes = scenario.demand.volumes or []
-    arrivals = Counter(
-        {
-            (movement, "HDV"): round(sum(each.get(movement.name, 0) for each in volumes))
-            for movement in movements or road.movements
-        }
-    )
-    return degree_of_saturation(scenario, road, arrivals, 3600 * max(len(volumes), 1))
-
-
 def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> list[str]:
     notes, road = [], Road(scenario)
     if not reading.lanes and "road.lanes" not in overrides:
@@ -115,19 +116,25 @@ def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> l
             f"the file has no lanes, so these are assumed: {', '.join(lanes)}; correct them with "
             "settings such as road.lanes.N=[L,T,TR], where N is the side that traffic comes from"
         )
-    speeds = set(reading.speed_limits.values())
-    if len(speeds) != 1 and "hdv.desired_speed" not in overrides:
-        why = "the speed limits differ" if speeds else "the file has no speed limit"
-        notes.append(f"{why}, so {scenario.hdv.desired_speed:g} m/s is assumed on every leg")
-    saturation = _saturation(scenario, road)
-    signal = scenario.signal
+    if not reading.speed_limits and "road.speed_limits" not in overrides:
+        limit = max(scenario.road.speed_limits.values(), default=math.inf)
+        notes.append(f"the file has no speed limit, so {limit:g} m/s is assumed on every leg")
+    if not reading.classes and not any(key.startswith("demand.classes") for key in overrides):
+        shares = (f"{share:.0%} {name}" for name, share in scenario.demand.classes.items())
+        notes.append(f"the file has no classes of vehicle, so {listed(shares)} is assumed")
+    signal, load = scenario.signal, saturation(scenario, road)
     cycle = f", on a {signal.cycle:g} s cycle" if signal.policy in ("fixed", "pressure") else ""
+    lefts = [m.name for m in road.movements if m.turn == "left" and m.name in signal.permissive]
+    whose = "is the file's" if signal.rings and "signal.rings" not in overrides else "is assumed"
     notes.append(
-        f"the signal is not the real one: {len(road.phases)} phases with protected lefts under "
-        f"the {signal.policy} policy{cycle}"
+        f"the signal {whose}: {len(road.phases)} phases under the {signal.policy} policy{cycle}; "
+        f"left turns that give way: {listed(lefts) or 'none'}"
     )
-    state = "OVER CAPACITY" if saturation > 1 else "within capacity"
-    notes.append(f"without CAVs, demand is {state}, at an estimated {saturation:.0%} of it")
+    notes.append(f"not modelled: {NOT_MODELLED}")
+    if not any(any(each.values()) for each in scenario.demand.volumes or [{"": 1}]):
+        return [*notes, "NO TRAFFIC was counted, so the road is empty; set demand.volumes"]
+    state = "OVER CAPACITY" if load > 1 else "within capacity"
+    notes.append(f"without CAVs, demand is {state}, at an estimated {load:.0%} of it")
     return notes
 
 

@@ -1,119 +1,163 @@
-"""Reads volumes, lanes and speed limits from Synchro's Universal Traffic Data Format."""
+"""Reads one intersection from Synchro's Universal Traffic Data Format: traffic and geometry."""
 
-import re
-from collections import defaultdict
+import cmath
+import itertools
+import math
+import statistics
 from pathlib import Path
-from typing import NamedTuple
 
-from intersim_ros.counts.count_table import movement_columns
-from intersim_ros.counts.reading import BOUNDS, Reading, count, label, pick_intersection, plain
-from intersim_ros.model.errors import InputError, listed, show
-from intersim_ros.model.movement import BOUND, MOVEMENTS
-from intersim_ros.scenario.spelling import fold, number, spelled
+from intersim_ros.counts.reading import Reading, label, pick_intersection
+from intersim_ros.counts.utdf_legs import ORIGIN, Legs, fit_legs
+from intersim_ros.counts.utdf_records import Network, Records, read_network
+from intersim_ros.counts.utdf_signal import read_signal
+from intersim_ros.model.errors import InputError, listed
+from intersim_ros.model.movement import APPROACHES, BOUND, MOVEMENTS
+from intersim_ros.model.scenario import MOST_LANES
+from intersim_ros.road.layout import LEAST_ANGLE
+from intersim_ros.scenario.spelling import fold, number
 from intersim_ros.scenario.tables import Row, check_width
 
-_MPH, _KPH = 0.44704, 1 / 3.6  # m/s
+_MPH, _KPH, _FOOT = 0.44704, 1 / 3.6, 0.3048  # m/s, m/s and m
 _SHARES_LEFT, _SHARES_RIGHT = 1, 2  # the bits of the Shared record
-_MOST_LANES = 6
-_FIFTH_LEG = re.compile(r"([NS][EW][LTRU]|[NSEW]B[LR]2)2?", re.IGNORECASE)
-
-
-class _Record(NamedTuple):
-    row: Row
-    header: Row
-    columns: dict[str, int]  # by movement in [Lanes], and by direction in [Links]
-
-    def values(self) -> dict[str, float]:
-        found = {name: count(self.row, column, name) for name, column in self.columns.items()}
-        return {name: plain(value) for name, value in found.items() if value is not None}
-
-
-_Records = dict[str, _Record]  # by name
+_SHORTEST_BAY = 10.0  # m
+_SQUARE, _ASTRAY = 5, 30  # degrees off a direction's name: no matter, and no longer believed
 
 
 def read_utdf(rows: list[Row], wanted: str | None, path: Path) -> Reading | None:
     """None if this is another kind of file."""
     if not any(fold(cell) == "recordname" for row in rows[:200] for cell in row.cells[:20]):
         return None
-    lanes, links, metric = _sections(rows)
+    network = read_network(rows)
+    lanes, links = network.sections["lanes"], network.sections["links"]
     names = {key: _streets(links[key]) for key in lanes if "volume" in lanes[key]}
     if not names:
         raise InputError(f"{path} is UTDF, but has no Volume record in a [Lanes] section")
     key = pick_intersection(wanted, names, path)
-    records = lanes[key]
-    _check_four_legs(records["volume"])
-    volumes = records["volume"].values()
-    reading = Reading(label(key, names[key]), [volumes])
-    if absent := [name for name in MOVEMENTS if name not in volumes]:
-        reading.notes.append(f"no volume is given, so taken as 0: {listed(absent)}")
-    row, header, columns = records["volume"]
-    unread = [k for k, cell in enumerate(row.cells) if number(cell) and k not in columns.values()]
-    if headings := [header.cell(k) for k in unread if fold(header.cell(k)) != "intid"]:
-        reading.notes.append(f"columns not read: {listed(headings, 12)}")
-    if "growth" in records and set(records["growth"].values().values()) - {100}:
-        reading.notes.append("the file's growth factors are not applied")
+    reading = Reading(label(key, names[key]), [])
+    legs = _read_volumes(reading, lanes[key])
+    records = Records(
+        {
+            name: each._replace(
+                columns={
+                    legs.movements[m]: k for m, k in each.columns.items() if m in legs.movements
+                }
+            )
+            for name, each in lanes[key].items()
+        }
+    )
+    metres = 1.0 if network.metric else _FOOT
+    _read_speeds(reading, links[key], records, legs, network.metric)
+    _read_traffic(reading, records)
+    if bearings := _bearings(network, key, legs):
+        reading.street["road.bearings"] = bearings
     if "lanes" in records:
-        reading.lanes = _lanes(records, volumes, reading.notes)
-    for each in (links[key], records):
-        for name, speed in each["speed"].values().items() if "speed" in each else ():
-            side = MOVEMENTS[f"{name[:2]}T"].approach
-            reading.speed_limits[side] = round(speed * (_KPH if metric else _MPH), 2)
-    if reading.speed_limits and metric is None:
-        reading.notes.append("the file does not state its units, so speeds are taken as mph")
+        reading.lanes = _lanes(records, reading.volumes[0], reading.notes)
+        _read_lane_sizes(reading, records, metres)
+        controller = _controller(network, key)
+        plan, phases = (network.sections[name][controller] for name in ("timeplans", "phases"))
+        reading.street |= read_signal(reading.lanes, records, plan, phases, metres)
     return reading
 
 
-def _sections(rows: list[Row]) -> tuple[dict[str, _Records], dict[str, _Records], bool | None]:
-    """Lane and link records by intersection, and whether the file is metric."""
-    lanes: dict[str, _Records] = defaultdict(dict)
-    links: dict[str, _Records] = defaultdict(dict)
-    metric, section = None, None
-    for row in rows:
-        words = [fold(cell) for cell in row.cells]
-        if "metric" in words and (flags := {"0", "1", "false", "true"} & {*words}):
-            metric = bool(flags & {"1", "true"})
-        elif "recordname" in words and "intid" in words:
-            header, name_at, id_at = row, words.index("recordname"), words.index("intid")
-            movements = movement_columns(row, row.cells)
-            bounds = {b: k for k, cell in enumerate(row.cells) if (b := spelled(cell, BOUNDS))}
-            columns = movements or bounds
-            section = lanes if movements else links if bounds else None
-        elif row.cells[0].startswith("["):
-            section = None
-        elif section is not None and row.cell(id_at):
-            records, name = section[row.cell(id_at).removesuffix(".0")], fold(row.cell(name_at))
-            if name in records and name in ("volume", "lanes", "shared"):
-                raise InputError(f"{row.place}a second {row.cell(name_at)} record for this node")
-            records[name] = _Record(row, header, columns)
-    return lanes, links, metric
+def _read_volumes(reading: Reading, records: Records) -> Legs:
+    row, header, columns = record = records["volume"]
+    check_width(row, header)
+    volumes = record.counts()
+    legs = fit_legs({**records.numbers("lanes"), **volumes}, volumes, row.place)
+    own: dict[str, float] = {}
+    for name, volume in volumes.items():
+        if ours := legs.movements.get(name):
+            own[ours] = own.get(ours, 0) + volume
+    reading.volumes = [own]
+    reading.layout.append("Synchro UTDF, with volumes in veh/h")
+    if renamed := [f"{m} as {legs.movements[m]}" for m in volumes if legs.movements.get(m, m) != m]:
+        reading.layout.append(listed(renamed, 16))
+    if absent := [name for name in MOVEMENTS if name not in own]:
+        reading.notes.append(f"no volume is given, so taken as 0: {listed(absent)}")
+    unread = [k for k, cell in enumerate(row.cells) if number(cell) and k not in columns.values()]
+    if headings := [header.cell(k) for k in unread if fold(header.cell(k)) != "intid"]:
+        reading.leave_out(f"columns not read: {listed(headings, 12)}")
+    return legs
 
 
-def _streets(links: _Records) -> str:
+def _read_speeds(
+    reading: Reading, links: Records, records: Records, legs: Legs, metric: bool | None
+) -> None:
+    by_link = links["speed"].counts() if "speed" in links else {}
+    speeds = {legs.names[ORIGIN[d]]: v for d, v in by_link.items() if ORIGIN[d] in legs.names}
+    for name, speed in records["speed"].counts().items() if "speed" in records else ():
+        speeds[MOVEMENTS[f"{name[:2]}T"].approach] = speed
+    reading.speed_limits = {k: round(v * (_KPH if metric else _MPH), 2) for k, v in speeds.items()}
+    if speeds and metric is None:
+        reading.notes.append("the file does not state its units, so speeds are taken as mph")
+
+
+def _read_traffic(reading: Reading, records: Records) -> None:
+    volumes, heavy = reading.volumes[0], records.numbers("heavyvehicles")
+    if heavy and (total := sum(volumes.values())):
+        share = sum(heavy.get(name, 0) * volume for name, volume in volumes.items()) / total / 100
+        reading.classes = {"lorry": round(min(max(share, 0.0), 1.0), 4)}
+    if set(records.numbers("growth").values()) - {100}:
+        reading.leave_out("the file's growth factors are not applied")
+    if set(records.numbers("phf").values()) - {1}:
+        reading.leave_out("the peak-hour factor is not applied, so demand is even over the hour")
+
+
+def _controller(network: Network, key: str) -> str:
+    """One controller may run several nodes, as at an interchange."""
+    for other, plan in network.sections["timeplans"].items():
+        nodes = (plan.numbers(f"node{k}").get("DATA") for k in range(1, 8))
+        if key in (f"{node:.0f}" for node in nodes if node):
+            return other
+    return key
+
+
+def _bearings(network: Network, key: str, legs: Legs) -> dict[str, float]:
+    """Towards the next node, unless the road must bend on its way there."""
+    ups, found = network.sections["links"][key].numbers("upid"), {}
+    nodes = {ORIGIN[direction]: f"{node:.0f}" for direction, node in ups.items()}
+    for named, leg in legs.names.items():
+        here, there = network.places.get(key), network.places.get(nodes.get(named, ""))
+        off = 0
+        if here is not None and there is not None and here != there:
+            off = round((270 - math.degrees(cmath.phase(there - here)) - named) % 360 - 180)
+        found[leg] = (named + off * (_SQUARE < abs(off) < _ASTRAY)) % 360
+    apart = (abs((a - b + 180) % 360 - 180) for a, b in itertools.combinations(found.values(), 2))
+    if min(apart, default=180) < LEAST_ANGLE:
+        found = {leg: named for named, leg in legs.names.items()}
+    return {leg: found[leg] for k, leg in enumerate(APPROACHES) if found.get(leg, 90 * k) != 90 * k}
+
+
+def _read_lane_sizes(reading: Reading, records: Records, metres: float) -> None:
+    own, stored, bays = records.numbers("lanes"), records.numbers("stlanes"), {}
+    for name, length in records.numbers("storage").items():
+        if name not in MOVEMENTS or name[-1] == "T" or length <= 0:
+            continue
+        exclusive = name[-1] in (reading.lanes or {}).get(MOVEMENTS[name].approach, ())
+        if exclusive and stored.get(name, math.inf) >= own.get(name, 0):
+            bays[name] = round(max(length * metres, _SHORTEST_BAY), 1)
+    if bays:
+        reading.street["road.bays"] = bays
+    if widths := [width for name, width in records.numbers("width").items() if own.get(name)]:
+        reading.street["road.lane_width"] = round(statistics.median(widths) * metres, 2)
+
+
+def _streets(links: Records) -> str:
     if not (record := links.get("name")):
         return ""
     return " & ".join(dict.fromkeys(filter(None, map(record.row.cell, record.columns.values()))))
 
 
-def _check_four_legs(record: _Record) -> None:
-    check_width(record.row, record.header)
-    for heading, cell in zip(record.header.cells, record.row.cells, strict=False):
-        if _FIFTH_LEG.fullmatch(heading) and number(cell, "."):
-            raise InputError(
-                f"{record.row.place}{heading} has {show(cell)} veh/h, but only legs to the north, "
-                "east, south and west can be simulated"
-            )
-
-
-def _lanes(records: _Records, volumes: dict[str, float], notes: list[str]) -> dict[str, list[str]]:
+def _lanes(records: Records, volumes: dict[str, float], notes: list[str]) -> dict[str, list[str]]:
     """A record gives the lanes of each movement's own, and says who shares the outer ones."""
-    own = records["lanes"].values()
-    shared = records["shared"].values() if "shared" in records else {}
+    own = records["lanes"].counts()
+    shared = records["shared"].counts() if "shared" in records else {}
     layout = {}
     for side, bound in BOUND.items():
         turns = [turn for turn in "LTR" if bound + turn in own or volumes.get(bound + turn)]
-        if (total := sum(own.get(bound + turn, 0) for turn in turns)) > _MOST_LANES:
+        if (total := sum(own.get(bound + turn, 0) for turn in turns)) > MOST_LANES:
             where = records["lanes"].row.place
-            raise InputError(f"{where}{bound} has {total:g} lanes; the limit is {_MOST_LANES}")
+            raise InputError(f"{where}{bound} has {total:g} lanes; the limit is {MOST_LANES}")
         lanes: list[set[str]] = []
         for k, turn in enumerate(turns):
             if group := [{turn} for _ in range(int(own.get(bound + turn, 0)))]:

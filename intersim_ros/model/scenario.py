@@ -6,6 +6,7 @@ from typing import Any
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS, TURNS
 
 FORMAT = 1
+MOST_LANES = 8  # on one approach
 CLASSES = ("car", "lorry", "bus")
 Schema = dict[str, Any]  # JSON Schema; `description` says what is allowed, for error messages
 
@@ -108,7 +109,9 @@ class Layout:
     corner_radius: float = _setting(_number(3, 50))
     lateral_acceleration: float | None = _setting(_or_null(_number(0.5, 10)))
     conflict_zones: bool = _setting(_FLAG)
-    lanes: dict[str, list[str]] = _setting(_table(dict.fromkeys(APPROACHES, _list(_LANE, 0, 6))))
+    lanes: dict[str, list[str]] = _setting(
+        _table(dict.fromkeys(APPROACHES, _list(_LANE, 0, MOST_LANES)))
+    )
     bays: dict[str, float] = _setting(
         _table({name: _number(10, 5000) for name in MOVEMENTS if name[-1] != "T"})
     )

@@ -1,18 +1,19 @@
 """What the report and the exported figures both draw: the road, lights and curves."""
 
-import math
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import BOUND
-from intersim_ros.model.scenario import Layout
 from intersim_ros.results.stored import StoredRun
 from intersim_ros.results.styles import KIND_STYLES, Style
 from intersim_ros.results.summary import delay
-from intersim_ros.road.geometry import centre_line
-from intersim_ros.road.road import INBOUND_HEADING, Road
+from intersim_ros.road.geometry import centre_line, tangent
+from intersim_ros.road.plane import shifted
+from intersim_ros.road.road import Road
+from intersim_ros.road.streets import Track, kerb_between, legs_of
 
 # Colour and relative thickness: a light also reads by how tall its bar is.
 LIGHTS = {"green": ("#8FD9BE", 1.0), "amber": ("#E3C800", 0.62), "red": ("#B8400A", 0.28)}
@@ -58,38 +59,31 @@ def lanes(road: Road) -> list[dict[str, Any]]:
                 "x": x,
                 "y": y,
                 "title": f"From {lane.leg} ({BOUND[lane.leg]}), lane {lane.number + 1}: {turns}",
-                "heading": INBOUND_HEADING[lane.leg],
+                "heading": float(tangent(paths[0], paths[0].line)[0]),
             }
         )
     return described
 
 
-def road_shapes(road: Road, layout: Layout) -> dict[str, Any]:
+def road_shapes(road: Road, lane_width: float) -> dict[str, Any]:
     """Lists of points: the kerb, the lines on the asphalt, and the paths across the junction."""
-    half, width = road.half_size, layout.lane_width
-    far = half + max(layout.approach_length, layout.departure_length)
-    counts = [  # lanes in and out, anticlockwise from east
-        [sum(lane.leg == leg for lane in side) for side in (road.lanes, road.exit_lanes)]
-        for leg in "ENWS"
-    ]
+    legs, half = list(legs_of(road, [Track(path) for path in road.paths]).values()), lane_width / 2
     kerb: list[complex] = []
-    lines: dict[str, list[Any]] = {"centre": [], "dashed": []}
-    for k, (inward, outward) in enumerate(counts):
-        if not inward + outward:
-            continue
-        turn = 1j**k  # each leg is drawn as the east one, then turned into place
-        left, right = 1j * inward * width, -1j * outward * width
-        kerb += [turn * z for z in (half + right, far + right, far + left, half + left)]
-        if any(following := counts[(k + 1) % 4]):
-            a, b = half - following[1] * width, half - inward * width
-            for angle in np.linspace(0, math.pi / 2, 16):
-                kerb.append(turn * complex(half - a * math.sin(angle), half - b * math.cos(angle)))
-        for line in range(1 - outward, inward):
-            ends = [turn * complex(x, line * width) for x in (half, far)]
-            lines["dashed" if line else "centre"].append(_points(ends))
-    across = [centre_line(p, np.linspace(p.line, p.box_end, 24)).round(2) for p in road.paths]
-    paths = [points.tolist() for points in across]
-    return {"kerb": _points(kerb), "paths": paths, **lines}
+    for leg, following in itertools.pairwise([*legs, legs[0]]):
+        left, right = leg.edges(half)
+        kerb += [*right, *reversed(left), *kerb_between(leg, following, half)]
+    dashed = (
+        shifted(lane.at(np.linspace(0, length, 2 + int(length / 5))), side)
+        for leg in legs
+        for lane, side, length in leg.dividers(half)
+    )
+    across = (centre_line(p, np.linspace(p.line, p.box_end, 24)) @ (1, 1j) for p in road.paths)
+    return {
+        "kerb": _points(kerb),
+        "paths": [_points(line.tolist()) for line in across],
+        "centre": [_points(line) for leg in legs for line in leg.centre_lines(half)],
+        "dashed": [_points(line) for line in dashed],
+    }
 
 
 def trip_charts(run: StoredRun) -> list[Chart]:

@@ -18,7 +18,7 @@ _OUTPUTS = (
     *(f"{BAG}/metadata.yaml", f"{BAG}/*.mcap"),
     *(
         f"{FIGURES}/{name}.{suffix}"
-        for name in ("time-space-[NESW][1-6]", "speed-energy", "signals")
+        for name in ("time-space-[NESW][1-8]", "speed-energy", "signals")
         for suffix in ("png", "pdf")
     ),
 )

@@ -7,12 +7,12 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from intersim_ros.model.movement import Movement
 from intersim_ros.results import drawing, folder
 from intersim_ros.results.rows import HEADING, TIME, P, V, X, Y
+from intersim_ros.results.service import Service
 from intersim_ros.results.stored import StoredRun
 from intersim_ros.results.styles import STYLES
-from intersim_ros.results.summary import delay, describe_capacity, describe_real_vehicles
+from intersim_ros.results.summary import Summary, describe_capacity, describe_real_vehicles
 from intersim_ros.results.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_motion
 from intersim_ros.results.verdict import FAULTS
 from intersim_ros.scenario.loading import dump_scenario
@@ -43,7 +43,7 @@ def write_report(out: Path) -> Path:
         capacity=describe_capacity(summary),
         real_vehicles=describe_real_vehicles(summary),
         faults=FAULTS,
-        movements=_by_movement(run),
+        service=_service(run, summary),
         has_samples=run.has_samples,
         motion=motion,
         data=_data(run, motion),
@@ -56,16 +56,14 @@ def _figure(value: float | None, decimals: int = 1) -> str:
     return "–" if value is None else f"{value:,.{decimals}f}"
 
 
-def _by_movement(run: StoredRun) -> list[dict[str, Any]]:
-    delays: dict[Movement, list[float]] = {movement: [] for movement in run.road.movements}
+def _service(run: StoredRun, summary: Summary) -> Summary:
+    """Release 0.1.0 stored none of these figures; all but the queues follow from its trips."""
+    if "by_movement" in summary:
+        return summary
+    service = Service(run.scenario, run.road, max((t.arrival for t in run.trips), default=0.0))
     for trip in run.trips:
-        if (lost := delay(run.scenario, trip)) is not None:
-            delays[Movement(trip.approach, trip.turn)].append(lost)
-    return [
-        {"movement": movement, "trips": len(own), "mean": sum(own) / len(own), "max": max(own)}
-        for movement, own in delays.items()
-        if own
-    ]
+        service.add(trip)
+    return service.figures(None, summary["duration"])
 
 
 def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
@@ -82,7 +80,7 @@ def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
         "length": scenario.road.approach_length + scenario.road.departure_length,
         "laneWidth": scenario.road.lane_width,
         "halfSize": road.half_size,
-        "road": drawing.road_shapes(road, scenario.road),
+        "road": drawing.road_shapes(road, scenario.road.lane_width),
         "lanes": drawing.lanes(road),
         "movements": [{"name": m.name, "turn": m.turn} for m in road.movements],
         "spans": drawing.light_spans(run, end),

@@ -49,3 +49,15 @@ _REAL_VEHICLE = _section(
     first_refusal={"type": ["string", "null"]},
 )
 SCHEMA["properties"]["real_vehicles"] = {"type": "object", "additionalProperties": _REAL_VEHICLE}
+_SERVICE = _section(
+    number="arrived mean_queue queue_95 mean_queue_length queue_length_95",
+    optional="throughput mean_control_delay",
+    level_of_service={"enum": [*"ABCDEF", None]},
+)
+for _key in ("by_approach", "by_movement"):
+    SCHEMA["properties"][_key] = {"type": "object", "additionalProperties": _SERVICE}
+_GROUP["properties"]["mean_control_delay"] = {"type": ["number", "null"]}
+SCHEMA["dependencies"] = {
+    key: ["mean_control_delay", "level_of_service", "by_approach", "by_movement"]
+    for key in ("mean_control_delay", "by_movement")
+}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from intersim_ros.model.errors import printable
+from intersim_ros.results.service import level_of_service
 from intersim_ros.results.verdict import FAULTS
 from intersim_ros.studies.study import MEASURES, Cell, Study
 from intersim_ros.studies.workers import Outcome
@@ -73,10 +74,11 @@ def means_table(study: Study, means: list[Means]) -> list[list[str]]:
     referenced = study.cells[0].reference
     versus_none = not referenced and "0" in study.axes.get("penetration", ())
     by_values = {tuple(each.cell.values.values()): each for each in means}
+    origin = {"penetration": "0"} | ({"case": study.baseline} if study.baseline else {})
     table = [[*study.axes, "runs"]]
     for measure, heading in MEASURES.items():
         table[0] += [heading, *["reference", "difference"] * (measure in referenced)]
-        table[0] += ["vs no CAVs"] * versus_none
+        table[0] += ["vs baseline" if study.baseline else "vs no CAVs"] * versus_none
     for cell, runs, estimates in means:
         row = [*cell.values.values(), str(runs)]
         for measure in MEASURES:
@@ -86,11 +88,30 @@ def means_table(study: Study, means: list[Means]) -> list[list[str]]:
                 given = cell.reference[measure]
                 row += ["" if given is None else f"{given:g}", _change(found, given)]
             if versus_none:
-                baseline = by_values[tuple((cell.values | {"penetration": "0"}).values())]
+                baseline = by_values[tuple((cell.values | origin).values())]
                 base = baseline.estimates.get(measure) if baseline.cell is not cell else None
                 row.append(_change(found, base.mean if base else None))
         table.append(row)
     return table
+
+
+def steps(study: Study, means: list[Means]) -> list[str]:
+    """From the baseline, to the same with CAVs, to each other case with them."""
+    if not study.baseline or list(study.axes) != ["case", "penetration"]:
+        return []
+    found = {tuple(m.cell.values.values()): m.estimates.get("mean_control_delay") for m in means}
+
+    def delay(case: str, share: str) -> str:
+        mean = each.mean if (each := found[case, share]) else None
+        return "-" if mean is None else f"{mean:.1f} s ({level_of_service(mean)})"
+
+    cases = sorted(study.axes["case"], key=lambda case: case != study.baseline)
+    shares = [share for share in study.axes["penetration"] if share != "0"]
+    lines = [f"1. {cases[0]}, humans only: {delay(cases[0], '0')}"]
+    for k, case in enumerate(cases if shares else (), 2):
+        cells = (f"{float(share):.0%} CAVs {delay(case, share)}" for share in shares)
+        lines.append(f"{k}. {case}: {', '.join(cells)}")
+    return ["Control delay and level of service, step by step:", *lines]
 
 
 def _interval(found: Estimate | None) -> str:
@@ -134,13 +155,15 @@ def failures(runs: list[Run]) -> list[str]:
 
 
 def describe(study: Study, runs: list[Run]) -> str:
-    table = means_table(study, cell_means(study, runs))
+    table = means_table(study, means := cell_means(study, runs))
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [f"{study.title}: means over seeds, with 95% intervals"]
     lines += ["  ".join(map(str.rjust, row, widths)).rstrip() for row in table]
     wrong = failures(runs)
     more = [f"and {len(wrong) - MOST_NAMED} more"] * (len(wrong) > MOST_NAMED)
-    return "\n".join([*lines, *wrong[:MOST_NAMED], *more, *totals(study, runs)])
+    return "\n".join(
+        [*lines, *wrong[:MOST_NAMED], *more, *totals(study, runs), *steps(study, means)]
+    )
 
 
 def tidy_csv(study: Study, runs: list[Run]) -> str:

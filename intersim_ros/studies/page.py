@@ -13,7 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from intersim_ros.scenario.spelling import number
-from intersim_ros.studies.outcomes import Means, Run, cell_means, failures, means_table, totals
+from intersim_ros.studies.outcomes import (
+    Means,
+    Run,
+    cell_means,
+    failures,
+    means_table,
+    steps,
+    totals,
+)
 from intersim_ros.studies.study import MEASURES, Study, describe_cell
 
 MOST_FIGURES = 24
@@ -30,7 +38,7 @@ def page(study: Study, runs: list[Run]) -> str:
     return template.substitute(
         title=escape(study.title),
         verdict="bad" if any(run.repeat for run in runs) else "good",
-        totals=_tagged("li", totals(study, runs) + failures(runs)[:200]),
+        totals=_tagged("li", totals(study, runs) + steps(study, means) + failures(runs)[:200]),
         seeds=len(study.seeds),
         references=" Dashed lines are the reference." if study.cells[0].reference else "",
         figures=_figures(study, means),
@@ -78,7 +86,7 @@ def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
         across, labels = "share of CAVs", [f"{100 * x:g}%" for x in xs]
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about glyphs, which the browser draws
-        figure = Figure((11, 3.1))
+        figure = Figure((2.75 * len(MEASURES), 3.1))
         panels = figure.subplots(1, len(MEASURES), gridspec_kw={"wspace": 0.25})
         for axes, (measure, heading) in zip(panels, MEASURES.items(), strict=True):
             # Side by side, so that one line's intervals do not hide another's.

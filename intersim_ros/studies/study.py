@@ -24,11 +24,12 @@ SEEDS = 5
 # The figures that are averaged over seeds, with their headings.
 MEASURES = {
     "mean_travel_time": "travel time, s",
+    "mean_control_delay": "control delay, s",
     "mean_delay": "delay, s",
     "mean_energy": "energy, m²/s³",
     "stops_per_vehicle": "stops per vehicle",
 }
-_KEYS = ("title", "scenario", "settings", "cases", "grid", "seeds", "reference")
+_KEYS = ("title", "scenario", "settings", "cases", "grid", "seeds", "reference", "baseline")
 _OUTPUTS = ("trajectories", "report", "bag")
 _SEED_COUNT = {
     "type": "integer",
@@ -50,6 +51,7 @@ class Study(NamedTuple):
     axes: dict[str, list[str]]  # "case" first, if there are cases; then the grid's settings
     cells: list[Cell]  # the last axis varies fastest
     seeds: list[int]
+    baseline: str | None = None  # the case whose runs without CAVs all others are compared with
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -71,7 +73,7 @@ def load_study(source: str | Path, overrides: Mapping[str, Any]) -> Study:
         tree[key.lower()] = value
     settings = dict(overrides)
     seeds = seed_list(settings.pop("seeds", tree.get("seeds")))
-    for key in ("title", "scenario"):
+    for key in ("title", "scenario", "baseline"):
         if not isinstance(tree.get(key) or "", str):
             raise InputError(f"{path}: {key} is {show(tree[key])}; it must be text")
     base = source_layers(tree.get("scenario") or "default", path.parent)
@@ -92,7 +94,13 @@ def load_study(source: str | Path, overrides: Mapping[str, Any]) -> Study:
         scenario = _scenario([*base, *(axes[a][v] for a, v in values.items()), top], values, path)
         cells.append(Cell(values, scenario, {name: each[k] for name, each in references.items()}))
     title = printable(tree.get("title") or path.stem)
-    return Study(title, {name: list(axis) for name, axis in axes.items()}, cells, seeds)
+    baseline = tree.get("baseline") and printable(tree["baseline"])
+    if baseline and not (baseline in axes.get("case", ()) and "0" in axes.get("penetration", ())):
+        raise InputError(
+            f"{path}: baseline is {show(baseline)}; it must name a case, and the grid must have "
+            "penetration 0"
+        )
+    return Study(title, {name: list(axis) for name, axis in axes.items()}, cells, seeds, baseline)
 
 
 def describe_cell(values: Mapping[str, object]) -> str:

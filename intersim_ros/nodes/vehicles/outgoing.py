@@ -78,7 +78,10 @@ def fill_trajectory(message: Any, points: Floats, view: Viewpoint) -> Any:
 def objects(seen: list[Seen], view: Viewpoint, now: float) -> Any:
     message, scale = msg.Objects(header=view.header(now), path_step=PATH_STEP), view.placement.scale
     for each in seen:
-        other, heading = msg.Object(id=each.id, kind=each.kind), each.centre.heading
+        other, heading = (
+            msg.Object(id=each.id, kind=each.kind, vehicle_class=each.vehicle_class),
+            each.centre.heading,
+        )
         view.put(each.centre, other.pose.position, other.pose.orientation)
         size, heading = other.size, heading - view.placement.rotation
         size.x, size.y, size.z = each.length / scale, each.width / scale, HEIGHT / scale

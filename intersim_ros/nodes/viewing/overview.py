@@ -6,9 +6,9 @@ from visualization_msgs.msg import Marker
 
 from intersim_ros.nodes.viewing import shapes
 from intersim_ros.nodes.viewing.panel import Panel
-from intersim_ros.nodes.viewing.plane import rectangle, stroke
 from intersim_ros.nodes.viewing.shapes import ROAD, STYLE_COLOURS, WHITE, Mesh, point, shape
-from intersim_ros.nodes.viewing.streets import Leg
+from intersim_ros.road.plane import rectangle, stroke
+from intersim_ros.road.streets import Leg
 
 CENTRE, HALF = 63.5 + 42j, 13.0  # m, of the square that it fills
 MARGIN = 1.0  # m

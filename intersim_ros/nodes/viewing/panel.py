@@ -5,8 +5,8 @@ from typing import NamedTuple
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from intersim_ros.nodes.viewing.plane import Places, rectangle
 from intersim_ros.nodes.viewing.shapes import INK, posed, text, text_width
+from intersim_ros.road.plane import Places, rectangle
 
 ROW = 3.5  # m between rows
 TEXT = 2.6  # m, their height

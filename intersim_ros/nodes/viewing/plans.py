@@ -9,10 +9,10 @@ from visualization_msgs.msg import Marker
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.messages import HUMAN, WorldState
 from intersim_ros.model.trajectory import state_at
-from intersim_ros.nodes.viewing.plane import arrow, stroke
 from intersim_ros.nodes.viewing.shapes import PLANS, STYLE_COLOURS, Mesh
-from intersim_ros.nodes.viewing.streets import Track
 from intersim_ros.nodes.viewing.vehicles import style_of
+from intersim_ros.road.plane import arrow, stroke
+from intersim_ros.road.streets import Track
 
 HORIZON = 4.0  # s
 START, CLEAR = 0.6, 4.0  # m left free after the bumper, and before the vehicle ahead

@@ -20,8 +20,8 @@ from intersim_ros.nodes.viewing.roadway import road_markers
 from intersim_ros.nodes.viewing.shapes import FRAME
 from intersim_ros.nodes.viewing.signals import Signals
 from intersim_ros.nodes.viewing.status import Status, status_markers
-from intersim_ros.nodes.viewing.streets import Track, legs_of
 from intersim_ros.road.road import Road
+from intersim_ros.road.streets import Track, legs_of
 
 
 class Scene:

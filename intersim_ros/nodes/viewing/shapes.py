@@ -8,8 +8,8 @@ from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
 
-from intersim_ros.nodes.viewing.plane import Places
 from intersim_ros.results.styles import STYLES
+from intersim_ros.road.plane import Places
 
 FRAME = "map"
 # Heights in m, far enough apart for a viewer's depth buffer.

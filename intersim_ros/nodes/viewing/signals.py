@@ -9,10 +9,10 @@ from visualization_msgs.msg import Marker
 from intersim_ros.model.messages import COLOURS, WorldState
 from intersim_ros.nodes.viewing import shapes
 from intersim_ros.nodes.viewing.panel import LARGE, ROW, Panel
-from intersim_ros.nodes.viewing.plane import regular, stroke, turn_arrow
 from intersim_ros.nodes.viewing.shapes import WHITE, Mesh, rgba
-from intersim_ros.nodes.viewing.streets import Leg, Track
+from intersim_ros.road.plane import regular, stroke, turn_arrow
 from intersim_ros.road.road import Road
+from intersim_ros.road.streets import Leg, Track
 
 LAMPS = (  # green, amber and red: a disc, a triangle and a square
     (rgba("00C853"), regular(12, 1.3)),

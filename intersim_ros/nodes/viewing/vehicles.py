@@ -10,9 +10,9 @@ from visualization_msgs.msg import Marker
 
 from intersim_ros.model.arrays import Record
 from intersim_ros.model.messages import EXTERNAL
-from intersim_ros.nodes.viewing.plane import strip
 from intersim_ros.nodes.viewing.shapes import STYLE_COLOURS, Mesh, posed, rgba, shape, text
 from intersim_ros.results.styles import REAL
+from intersim_ros.road.plane import strip
 from intersim_ros.road.road import Road
 
 HEIGHT = 1.5  # m

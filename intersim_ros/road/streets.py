@@ -2,15 +2,16 @@
 
 import cmath
 import itertools
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from intersim_ros.model.arrays import Record
-from intersim_ros.nodes.viewing.plane import bends, shifted, unit
-from intersim_ros.road.geometry import centre_line
+from intersim_ros.road.geometry import ALONG, centre_line
+from intersim_ros.road.plane import bends, shifted, unit
 from intersim_ros.road.road import Road
 
 SAMPLE = 0.5  # m between the points of a path that are looked at
@@ -30,7 +31,10 @@ class Track:
         self._along, self._line = along[kept], line[kept]
         self.corners: list[float] = self._along[2:-2].tolist()
         self.stop_line, self.box_end, self.end = map(float, (path.line, path.box_end, path.end))
-        before, entry, leaving, after = self.at([path.line - 3, path.line, path.box_end, path.end])
+        starts = path.chain[: path.segments, ALONG]
+        in_bay = path.entry_lane != path.lane  # and then its last bend before the line is the taper
+        self.bay = float(path.line - starts[starts < path.line].max()) if in_bay else math.inf
+        before, entry, leaving, after = self.at([path.line - 2, path.line, path.box_end, path.end])
         self.heading = unit(entry - before)  # at the stop line
         self.turn = cmath.phase((after - leaving) / self.heading)  # rad to the left
 
@@ -80,6 +84,19 @@ class Leg:
     def beside(self, lane: Lane, left: float) -> list[complex]:
         return shifted(lane.at(self._stations), left)
 
+    def dividers(self, half: float) -> Iterator[tuple[Lane, float, float]]:
+        """The lines between lanes of one direction: beside which, how far to its left, how long."""
+        for right, left in itertools.pairwise(self.lanes):
+            if right.inbound == left.inbound:
+                bays = [lane.track.bay if lane.inbound else math.inf for lane in (right, left)]
+                lane, side = (right, half) if bays[0] >= bays[1] else (left, -half)
+                yield lane, side, min(self.length, *bays)
+
+    def centre_lines(self, half: float) -> Iterator[list[complex]]:
+        for right, left in itertools.pairwise(self.lanes):
+            if right.inbound != left.inbound:
+                yield self.beside(left, -half) if left.inbound else self.beside(right, half)
+
     def middle(self) -> list[complex]:
         return [(left + right) / 2 for left, right in zip(*self.edges(0), strict=True)]
 
@@ -104,15 +121,13 @@ def legs_of(road: Road, tracks: list[Track]) -> dict[str, Leg]:
 
 def junction(legs: list[Leg], margin: float) -> list[complex]:
     """Its outline: across the mouth of each leg, and round the corner to the next."""
-    outline = []
-    for leg, following in itertools.pairwise([*legs, legs[0]]):
-        start, end = leg.edges(margin)[0][0], following.edges(margin)[1][0]
-        outline += _corner(start, -leg.outward, end, following.outward)
-    return outline
+    pairs = itertools.pairwise([*legs, legs[0]])
+    return [place for leg, following in pairs for place in kerb_between(leg, following, margin)]
 
 
-def _corner(start: complex, coming: complex, end: complex, going: complex) -> list[complex]:
-    """A kerb that leaves and arrives in these directions."""
+def kerb_between(leg: Leg, following: Leg, margin: float) -> list[complex]:
+    start, end = leg.edges(margin)[0][0], following.edges(margin)[1][0]
+    coming, going = -leg.outward, following.outward
     turn = cmath.phase(going / coming)
     if abs(cmath.sin(turn)) < 0.1:
         return [start, end]
