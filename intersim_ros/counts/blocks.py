@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from intersim_ros.counts.clock import split_stamp, time_span
 from intersim_ros.counts.header import Header, is_number, may_count, read_header
 from intersim_ros.counts.headings import read_headings, upper_rows
 from intersim_ros.counts.labels import NOTHING, Label, said
 from intersim_ros.counts.titles import Title, read_title
+from intersim_ros.model.errors import InputError
 from intersim_ros.scenario.tables import Row
 
 _LATEST_HEADER = 100  # rows; a file of something else is refused without being searched
 _SAMPLE = 400  # rows that show what a column holds
+_GAP = 12  # rows with no numbers that end the sample
+_MOST_HEADERS = 5000
 _TITLE_LINES = 30
 _WIDEST = 2000  # columns
 
@@ -27,7 +31,7 @@ class Block:
 def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
     """`given` is what the sheet's name says."""
     blocks: list[Block] = []
-    header, title = None, Title()
+    header, title, tried = None, Title(), 0
     above: list[Row] = []  # since the last row of counts
     uppers: list[Row] = []
     for k, row in enumerate(rows):
@@ -38,7 +42,9 @@ def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
             blocks[-1].rows.append(row)
             above, uppers = [], []
             continue
-        if _may_be_header(row):
+        if _may_be_header(row) and not (uppers and _are_units(row, uppers[-1], rows[k - 1])):
+            if (tried := tried + 1) > _MOST_HEADERS:
+                raise InputError(f"{row.place}over the limit of {_MOST_HEADERS:,} rows of headings")
             over, body = upper_rows(above), list(_sample(rows, k + 1))
             headings = read_headings(row, over)
             # The table's own word comes first, as the NB in a title may be part of a ramp's name.
@@ -47,6 +53,8 @@ def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
                 lines = _title_lines([*above, row], [*over, row], body[0])
                 stated = read_title(lines, title).label.within(given)
                 found = read_header(row, headings, body, stated) if stated.says else None
+            if not found or any(map(is_number, row.cells)):  # its sample will be read again
+                tried += len(body) // 10
             if found:
                 header, uppers = found, [*over, row]
         if not header and k > _LATEST_HEADER:
@@ -74,15 +82,24 @@ def _holds_counts(row: Row, header: Header) -> bool:
 def _may_be_header(row: Row) -> bool:
     if not 1 < len(row.cells) <= _WIDEST:
         return False
-    return sum(map(may_count, row.cells)) > 2 * sum(map(is_number, row.cells))
+    if sum(map(may_count, row.cells)) > 2 * sum(map(is_number, row.cells)):
+        return True
+    return any(said(a).is_movement and said(b).is_movement for a, b in pairwise(row.cells))
+
+
+def _are_units(row: Row, header: Row, above: Row) -> bool:
+    """Under headings that are complete, only classes can be a further row of them."""
+    return above is header and not any(said(cell).says - {"turn"} for cell in row.cells)
 
 
 def _sample(rows: list[Row], start: int) -> Iterator[Row]:
     """The rows with numbers, up to what may be the next header."""
+    latest = start
     for k in range(start, min(start + _SAMPLE, len(rows))):
         if any(map(is_number, rows[k].cells)):
+            latest = k
             yield rows[k]
-        elif _may_be_header(rows[k]) and not any(cell[:1].isdigit() for cell in rows[k].cells[:1]):
+        elif k > latest + _GAP or (not rows[k].cells[0][:1].isdigit() and _may_be_header(rows[k])):
             return
 
 

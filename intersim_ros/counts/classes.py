@@ -1,5 +1,6 @@
 """Adds up classes of vehicle, and never adds a total to its own parts."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 
@@ -8,7 +9,9 @@ from intersim_ros.model.errors import listed
 from intersim_ros.model.movement import MOVEMENTS
 
 _HEAVY = ("lorry", "bus")
-_MOTOR = ("car", *_HEAVY, "other")
+_KNOWN = ("car", *_HEAVY)
+_MOTOR = (*_KNOWN, "other")
+_SUMMARY = re.compile(r"\b(totals?|summary|peak|average|percent|pcus?)\b|%", re.IGNORECASE)
 _WORDS = {"car": "cars", "lorry": "lorries", "bus": "buses", "other": "cars"}
 _NEARLY = 1.1  # a total may hold a few vehicles of no class
 _Counts = dict[tuple[int, str], float]  # by interval and movement, with no zeros
@@ -49,9 +52,12 @@ def settle_kinds(named: dict[str, str], tallies: Collection[Tally]) -> dict[str,
         if is_sum(name, _HEAVY):
             kinds[name] = "derived"
     for name in unknown:
-        summed = is_sum(name, _MOTOR) or is_sum(name, (*_MOTOR, "unmotorised"))
+        parts = (_KNOWN, _MOTOR, (*_KNOWN, "unmotorised"), (*_MOTOR, "unmotorised"))
+        summed = any(is_sum(name, among) for among in parts)
         if not name or summed or (len(unknown) == 1 and holds_the_rest(name)):
             kinds[name] = "all"
+        elif _SUMMARY.search(name):
+            kinds[name] = "derived"
     return kinds
 
 

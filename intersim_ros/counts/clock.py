@@ -58,6 +58,8 @@ def time_span(text: str) -> tuple[int, int | None] | None:
 @functools.lru_cache(maxsize=4096)
 def split_stamp(text: str) -> tuple[str, str]:
     """The date and the time of a cell that may hold both."""
+    if serial := re.fullmatch(r"([2-6]\d{4})[.,](\d{2,20})", text):  # a spreadsheet's
+        return serial[1], f"0.{serial[2]:0<3}"
     match = _STAMP.fullmatch(text)
     if match and _readings(match[1]):
         return match[1], match[2]

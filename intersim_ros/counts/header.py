@@ -25,6 +25,7 @@ _KEYS = {  # of each key's spellings the first found wins
     "intervalending hourending endofperiod endofinterval",
 }
 _CLASS = re.compile(r"(veh|vehicle)?(class(ification|name)?|category)|(veh|vehicle)type|mode")
+_SORTS = ("", "type", "kind", "group", "vehicle", "vehicles", "user", "roaduser")
 _MOVEMENT = frozenset({"approach", "turn"})
 
 
@@ -151,10 +152,9 @@ def _label_columns(
         labels = [_cell_label(row.cells[k], cell) for cell in column if cell]
         known = [label for label in labels if label.says]
         sort = Counter(label.says for label in known).most_common(1)[0][0] if known else frozenset()
-        # One word for a class all the way down could be anything: the light, or the weather.
-        chance = (
-            sort == {"class"} and len({*known}) < 2 and not _CLASS.fullmatch(fold(row.cells[k]))
-        )
+        # Light and Heavy may as well be the rain, so a class needs a fitting heading, or none.
+        heading = fold(row.cells[k])
+        chance = sort == {"class"} and heading not in _SORTS and not _CLASS.fullmatch(heading)
         if known and 3 * len(known) >= len(labels) and not chance:
             indirect = not any(each.sense == "bound" or each.turn for each in known)
             offers[k] = (-len(sort), indirect, k), sort

@@ -33,12 +33,12 @@ _KINDS = {  # of two in one name, the first wins
     "lorry": "truck trucks lorry lorries heavy heavies hv hgv hgvs heavygoods ogv ogv1 ogv2 medium "
     "mediums articulated singleunit semi semis trailer trailers",
     "bus": "bus buses busses coach coaches psv schoolbus schoolbuses",
-    "unmotorised": "ped peds pedestrian pedestrians bike bikes bicycle bicycles cycle cycles "
-    "cyclist cyclists pedalcycle pedalcycles pcl crosswalk crosswalks crossing cw ccw",
+    "unmotorised": "ped peds pedestrian pedestrians bike bikes bicycle bicycles cycles "
+    "cyclist cyclists pedalcycle pedalcycles pcl crosswalk crosswalks cw ccw",
     "all": "all total totals combined sum",
 }
 _QUANTITIES = "volume volumes vol count counts flow tally vehicle vehicles veh vph traffic"
-_FILLERS = "turn turns turning movement movements and on onroad of the only class classes"
+_FILLERS = "turn turns turning movement movements and on onroad of the only class classes crossing"
 _UNITS = re.compile(r"[(\[].{0,20}[)\]]$")
 _LONGEST = 60
 

@@ -49,13 +49,14 @@ def read_title(lines: list[list[str]], earlier: Title) -> Title:
 
 
 def _entries(cells: list[str]) -> Iterator[tuple[str, str]]:
-    """`Date: 3 May 2025` in one cell or in two, and a cell on its own, which has no key."""
+    """`Date: 3 May 2025` in one cell or in two, and with no key a lone cell, or a leading class."""
     for cell, following in itertools.zip_longest(cells, cells[1:], fillvalue=""):
         word, _, rest = cell.partition(":")
         if (key := _KEY.get(fold(word))) and (value := rest.strip() or following):
             yield key, value
-        elif len(cells) == 1:
-            yield "", cell
+    named = [cell for cell in cells if said(cell).says]
+    if len(cells) == 1 or (named and named == cells[:1] and said(named[0]).vehicles):
+        yield "", cells[0]
 
 
 def _label(text: str) -> Label:

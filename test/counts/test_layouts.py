@@ -147,6 +147,7 @@ CLASSES = {
     "blocks": stacked(THREE),
     "blocks with two rows of headings": stacked(BRITISH, tiers),
     "blocks with long titles": stacked({f"Turning counts - {k}": v for k, v in THREE.items()}),
+    "blocks with remarks": stacked({f"{k},,page 1": v for k, v in THREE.items()}),
     "blocks with keys": stacked({f"Vehicle class:,{k}": v for k, v in BRITISH.items()}),
     "blocks named in the corner": [row for k, v in THREE.items() for row in table(v, k)],
     "blocks under one header": [["Time", *MOVES], *stacked(THREE, body)],
@@ -170,6 +171,12 @@ CLASSES = {
         "Bicycles on Crosswalk": tiers("bike"),
         "Sheet7": tiers(),
         "Working": WORKING,
+    },
+    "sheets beside several summaries": {
+        "Breakdown": [*tiers(), ["Grand Total", *sums(body())], ["Trucks", *sums(body("lorry"))]],
+        "Evening": [tiers()[0], tiers()[1], *body()[1:]],
+        "Weekly average": tiers(("car", "bike")),
+        **{name: tiers(kind) for name, kind in THREE.items()},
     },
     "sheets with the site's name": {f"Oak {name}": table(kind) for name, kind in BRITISH.items()},
     "sheets of a class that is not known": {
@@ -254,6 +261,12 @@ PLAIN = {
     ],
     "a summary above": [["", *TURNS], *([b, 900, 900, 900] for b in BOUNDS.values()), *tiers()],
     "a column called Nr": [["Nr" if k == 0 else k, *row] for k, row in enumerate(table())],
+    "a column for the rain": [
+        [*row, rain]
+        for row, rain in zip(table(), ["Rain", *["Heavy"] * 2, *["Light"] * 3], strict=True)
+    ],
+    "a row of units": [table()[0], ["h", *["veh", "l", "t"] * 4], *body()],
+    "a spreadsheet's time stamps": table(times=[45730 + (64 + k) / 96 for k in range(5)]),
     "a working sheet": {"Raw": WORKING, "Result": table()},
     "a sheet of pedestrians": {"Result": table(), "Peds": table("bike")},
     "an old workbook": xls({"About": [["By", "A. N. Other"]], "Counts": table(times=TYPED)}),
@@ -417,6 +430,7 @@ def circular():
     data = bytearray(xls({"A": [[1]]}))
     directory = 512 + 512 * struct.unpack_from("<i", data, 48)[0]
     struct.pack_into("<ii", data, 60, 0, 1)  # the table of short sectors is in sector 0
+    struct.pack_into("<i", data, 512 + 512 * struct.unpack_from("<i", data, 76)[0], -2)  # only
     data[512:1024] = bytes(512)
     struct.pack_into("<ii", data, directory + 116, 1, 3584)
     struct.pack_into("<ii", data, directory + 128 + 116, 0, 640)
@@ -450,6 +464,8 @@ REFUSED = {
     "is encrypted; save it": xls({"A": []}).replace(
         "Workbook".encode("utf-16-le") + bytes(16), "EncryptedPackage".encode("utf-16-le")
     ),
+    "over the limit of 5,000 rows of headings": [["NBL", "NBT"], [1, 2]]
+    + [["", "", "Left", "Thru", "Right", 5]] * 600,
     "is HTML or XML": b"\n<html><table><tr><td>NBL</td></tr></table></html>",
 }
 
