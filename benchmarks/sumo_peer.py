@@ -32,12 +32,12 @@ class SetUp(NamedTuple):
         return f"SUMO {' '.join(words)}, {self.cav_model}{' + GLOSA' * self.glosa}"
 
 
-def _tag(element: str, body: Iterable[str] = (), **attributes: object) -> str:
+def tag(element: str, body: Iterable[str] = (), **attributes: object) -> str:
     pairs = "".join(f' {key.rstrip("_")}="{value}"' for key, value in attributes.items())
     return f"<{element}{pairs}>{''.join(body)}</{element}>\n"
 
 
-def _program(name: str) -> str:
+def program(name: str) -> str:
     """The native executable, not the Python launcher that pip puts on the path."""
     return str(Path(importlib.import_module("sumo").SUMO_HOME, "bin", name))
 
@@ -49,27 +49,27 @@ def _state(phase: tuple[str, int], colour: str) -> str:
 
 def build_network(folder: Path, scenario: Scenario) -> None:
     length = scenario.road.approach_length
-    nodes, edges = [_tag("node", id="C", x=0, y=0, type="traffic_light")], []
+    nodes, edges = [tag("node", id="C", x=0, y=0, type="traffic_light")], []
     lanes = {"numLanes": 2, "speed": scenario.cav.max_speed, "length": length}
     for leg, (x, y) in LEGS.items():
-        nodes.append(_tag("node", id=leg, x=(length + 10) * x, y=(length + 10) * y))
-        edges.append(_tag("edge", (), id=f"{leg}_in", from_=leg, to="C", **lanes))
-        edges.append(_tag("edge", (), id=f"{leg}_out", from_="C", to=leg, **lanes))
+        nodes.append(tag("node", id=leg, x=(length + 10) * x, y=(length + 10) * y))
+        edges.append(tag("edge", (), id=f"{leg}_in", from_=leg, to="C", **lanes))
+        edges.append(tag("edge", (), id=f"{leg}_out", from_="C", to=leg, **lanes))
     links = [
         {"from": f"{m.approach}_in", "to": f"{m.exit_leg}_out"}
         | dict.fromkeys(("fromLane", "toLane"), LANE[m.turn])
         for m in LINKS
     ]
-    phases = [_tag("phase", duration=10, state=_state(p, c)) for p in PHASES for c in "Gy"]
-    logic = [_tag("tlLogic", phases, id="C", type="static", programID="placeholder")]
-    logic += [_tag("connection", (), tl="C", linkIndex=k, **link) for k, link in enumerate(links)]
+    phases = [tag("phase", duration=10, state=_state(p, c)) for p in PHASES for c in "Gy"]
+    logic = [tag("tlLogic", phases, id="C", type="static", programID="placeholder")]
+    logic += [tag("connection", (), tl="C", linkIndex=k, **link) for k, link in enumerate(links)]
     files = {
-        "node": _tag("nodes", nodes),
-        "edge": _tag("edges", edges),
-        "connection": _tag("connections", (_tag("connection", (), **link) for link in links)),
-        "tllogic": _tag("tlLogics", logic),
+        "node": tag("nodes", nodes),
+        "edge": tag("edges", edges),
+        "connection": tag("connections", (tag("connection", (), **link) for link in links)),
+        "tllogic": tag("tlLogics", logic),
     }
-    command = [_program("netconvert"), "-o", "net.xml", "--no-turnarounds", "-X", "never"]
+    command = [program("netconvert"), "-o", "net.xml", "--no-turnarounds", "-X", "never"]
     command += ["--junctions.limit-turn-speed", "-1"]
     for name, text in files.items():
         (folder / f"{name}.xml").write_text(text)
@@ -94,27 +94,27 @@ def _green_times(kind: str, arrivals: list[Arrival], scenario: Scenario) -> list
 
 def _signal(set_up: SetUp, arrivals: list[Arrival], scenario: Scenario) -> str:
     signal, static = scenario.signal, set_up.signal in ("fixed", "webster")
-    body = [_tag("param", key=key, value=value) for key, value in set_up.parameters]
+    body = [tag("param", key=key, value=value) for key, value in set_up.parameters]
     for k, green in enumerate(_green_times(set_up.signal, arrivals, scenario)):
         bounds = {} if static else {"minDur": signal.min_green, "maxDur": 50}
         others = " ".join(str(3 * ((k + n) % len(PHASES))) for n in range(1, len(PHASES)))
         after = {"next": others} if set_up.skips else {}
         body += [
-            _tag("phase", (), duration=green, state=_state(PHASES[k], "G"), **bounds),
-            _tag("phase", duration=signal.amber, state=_state(PHASES[k], "y")),
-            _tag("phase", (), duration=signal.all_red, state=_state(PHASES[k], "r"), **after),
+            tag("phase", (), duration=green, state=_state(PHASES[k], "G"), **bounds),
+            tag("phase", duration=signal.amber, state=_state(PHASES[k], "y")),
+            tag("phase", (), duration=signal.all_red, state=_state(PHASES[k], "r"), **after),
         ]
     kind = "static" if static else set_up.signal
-    return _tag("additional", [_tag("tlLogic", body, id="C", type=kind, programID="ours")])
+    return tag("additional", [tag("tlLogic", body, id="C", type=kind, programID="ours")])
 
 
 def _routes(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scenario) -> str:
     cav, hdv = scenario.cav, scenario.hdv
     alike = {"length": scenario.vehicle.length, "speedFactor": 1, "speedDev": 0, "sigma": 0}
     alike |= {"lcStrategic": -1, "lcCooperative": -1, "lcSpeedGain": 0, "lcKeepRight": 0}
-    glosa = [_tag("param", key="has.glosa.device", value=str(set_up.glosa).lower())]
+    glosa = [tag("param", key="has.glosa.device", value=str(set_up.glosa).lower())]
     body = [
-        _tag(
+        tag(
             "vType",
             (),
             id="HDV",
@@ -127,7 +127,7 @@ def _routes(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
             minGap=hdv.standstill,
             **alike,
         ),
-        _tag(
+        tag(
             "vType",
             glosa,
             id="CAV",
@@ -146,9 +146,9 @@ def _routes(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
     inside = {LINKS[int(link["linkIndex"])]: lengths[link["via"]] for link in links}
     for number, arrival in enumerate(arrivals):
         movement = Movement(arrival.approach, arrival.turn)
-        route = _tag("route", edges=f"{movement.approach}_in {movement.exit_leg}_out")
+        route = tag("route", edges=f"{movement.approach}_in {movement.exit_leg}_out")
         body.append(
-            _tag(
+            tag(
                 "vehicle",
                 [route],
                 id=number,
@@ -160,7 +160,7 @@ def _routes(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
                 arrivalPos=round(scenario.road.departure_length - inside[movement], 2),
             )
         )
-    return _tag("routes", body)
+    return tag("routes", body)
 
 
 def prepare(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scenario) -> list[str]:
@@ -168,7 +168,7 @@ def prepare(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
     (folder / "signal.xml").write_text(_signal(set_up, arrivals, scenario))
     (folder / "routes.xml").write_text(_routes(folder, set_up, arrivals, scenario))
     return [
-        _program("sumo"),
+        program("sumo"),
         "-n",
         str(folder / "net.xml"),
         "-a",

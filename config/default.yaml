@@ -3,6 +3,7 @@ format: 1
 seed: 1                       # the same arrivals at every penetration and under every policy
 step: 0.1                     # s per tick
 penetration: 0.5              # share of CAVs: 0 to 1, or 70%
+fuel_weight: null             # s of travel time that glide and predictive give for a gram of petrol
 
 demand:
   rate: 1000                  # veh/h over all approaches; with volumes, their mean is scaled to it
@@ -61,7 +62,7 @@ signal:
   detector: 15                # actuated: m before the stop line in which a vehicle is detected
 
 cav:
-  planner: auto               # paper or glide; auto is glide under predictive and paper otherwise
+  planner: auto               # paper or glide; auto is glide with predictive, max_jerk or fuel_weight
   max_speed: 20
   max_accel: 5
   max_decel: 5
@@ -70,6 +71,7 @@ cav:
   standstill_behind_human: 3  # γ behind anyone else
   cross_on_amber: false
   search_step: 0.1            # Δt of Algorithm 1
+  max_jerk: null              # m/s³; with it, plans have no jump and keep within +2 and −3 m/s²
 
 hdv:                          # the Intelligent Driver Model
   desired_speed: 15

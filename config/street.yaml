@@ -1,4 +1,6 @@
 # A signalised street as it is found, with drivers calibrated to field values: docs/streets.md.
+fuel_weight: 1
+
 demand:
   rate: 1500
   vehicles: 100
@@ -22,6 +24,7 @@ signal:
 cav:
   max_speed: 30
   max_accel: 2.5
+  max_jerk: 2.5
   reaction_time: 1
   cross_on_amber: true        # an actuated green is sure for too short a time to plan on
 
@@ -33,3 +36,4 @@ hdv:
   standstill: 2.3
   variation: 0.1
   start_delay: 1.1
+  deviation: 0.5

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from intersim_ros.cav.planner import PlannerSettings, plan
+from intersim_ros.cav.smooth import Comfort
 from intersim_ros.hdv.idm import Drivers
 from intersim_ros.hdv.model import drive_all
 from intersim_ros.hdv.predictor import predict
@@ -25,7 +26,12 @@ class Span(NamedTuple):
 
 @jit
 def fast_forward(
-    traffic: Traffic, drivers: Drivers, planner: PlannerSettings, weight: float | None, span: Span
+    traffic: Traffic,
+    drivers: Drivers,
+    planner: PlannerSettings,
+    weight: float | None,
+    comfort: Comfort | None,
+    span: Span,
 ) -> tuple[int, int, int]:
     """Take ticks as Simulation.tick does, until the world has more to do than to advance.
 
@@ -45,7 +51,7 @@ def fast_forward(
             if request.kind == HDV:
                 answer = predict(drivers, request)
             else:
-                answer = plan(planner, weight, request)
+                answer = plan(planner, weight, comfort, request)
             refusal = accept(traffic, asked[k], request, answer, now)
             fault = fault or refusal
         if not span.steps:

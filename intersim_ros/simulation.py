@@ -1,5 +1,6 @@
 """The four agents in one process, in lockstep, with no ROS."""
 
+import dataclasses
 import signal
 import time
 import warnings
@@ -65,7 +66,7 @@ class Simulation:
         phase_plan = self.policy(world.state) if world.signal_due else None
         until = min(world.next_event, world.now + most)
         span = Span(world.tick, world.looked, steps=phase_plan is None, until=float(until))
-        agents = self.humans.drivers, planner.settings, planner.energy_weight
+        agents = self.humans.drivers, planner.settings, planner.effort_weight, planner.comfort
         if self._fast_forward is None:
             self._fast_forward = specialised(fast_forward, world.traffic, *agents, span)
         tick, leaving, fault = self._fast_forward(world.traffic, *agents, span)
@@ -134,6 +135,10 @@ def simulate(
 
     With `terminate`, a SIGTERM then takes its usual course, as a caller's own loop would go on.
     """
+    if planner and scenario.cav.max_jerk and not scenario.external.planner:
+        # The audit must know whose plans these are, as only ours promise comfort.
+        external = dataclasses.replace(scenario.external, planner=1.0)
+        scenario = dataclasses.replace(scenario, external=external)
     simulation = Simulation(scenario, policy, planner)
     world, recorder = simulation.world, Recorder(scenario, simulation.road, out)
     with interruptions() as interrupted:

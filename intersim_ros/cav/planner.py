@@ -17,6 +17,7 @@ from intersim_ros.cav.replanning import (
     way_opens,
     zone_clears,
 )
+from intersim_ros.cav.smooth import Comfort, smooth_plan
 from intersim_ros.cav.standby import STOP_SHORT, standby, wait_inside
 from intersim_ros.cav.task import PathMarks, Task, earliest_crossing, for_green, make_task
 from intersim_ros.cav.turn import slow_for_turn
@@ -41,6 +42,8 @@ from intersim_ros.model.trajectory import coasting
 from intersim_ros.road.road import Road
 
 Plan = tuple[int, Floats, float]  # mode, pieces, when to replan
+_NOTICE = 16.0  # s; a green that is not announced is taken to be at least this far off
+_USUAL_JERK = 2.5  # m/s³, where only fuel_weight is set
 
 
 class PlannerSettings(NamedTuple):
@@ -52,12 +55,17 @@ class PlannerSettings(NamedTuple):
 class Planner:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self.settings = PlannerSettings(road.paths, cav_limits(scenario), scenario.cav.search_step)
-        automatic = "glide" if scenario.signal.policy == "predictive" else "paper"
-        chosen = automatic if scenario.cav.planner == "auto" else scenario.cav.planner
-        self.energy_weight = ENERGY_WEIGHT if chosen == "glide" else None
+        cav, policy = scenario.cav, scenario.signal.policy
+        smooth = cav.max_jerk is not None or scenario.fuel_weight is not None
+        automatic = "glide" if policy == "predictive" or smooth else "paper"
+        glides = (automatic if cav.planner == "auto" else cav.planner) == "glide"
+        notice = 0.0 if policy == "actuated" else _NOTICE
+        comfort = Comfort(cav.max_jerk or _USUAL_JERK, scenario.fuel_weight or 0.0, notice)
+        self.effort_weight = ENERGY_WEIGHT if glides and not smooth else None
+        self.comfort = comfort if glides and smooth else None
 
     def plan(self, request: PlanRequest) -> Trajectory:
-        return plan(self.settings, self.energy_weight, request)
+        return plan(self.settings, self.effort_weight, self.comfort, request)
 
     def warm_up(self) -> None:
         nothing = np.empty((0, 2)), np.empty((0, AHEAD_COLUMNS))
@@ -66,19 +74,25 @@ class Planner:
 
 @jit
 def plan(
-    settings: PlannerSettings, energy_weight: float | None, request: PlanRequest
+    settings: PlannerSettings,
+    effort_weight: float | None,
+    comfort: Comfort | None,
+    request: PlanRequest,
 ) -> Trajectory:
-    """The paper's planner weighs no energy. Numba compiles only the one that is asked for."""
+    """With neither weight nor comfort it is the paper's. Numba compiles only the one asked for."""
     path, now = settings.paths[request.path], State(request.time, request.p, request.v)
     limits = limits_for(request, settings.limits)
     exit_speed = min(limits.max_speed, path.exit_speed_limit)
     marks = PathMarks(path.line, path.arc_end, path.end, path.turn_speed, exit_speed, path.wait)
     limits = up_to(limits, min(limits.max_speed, speed_limit(path, now.p)))
     task = make_task(marks, limits, settings.search_step, request.ahead, now)
-    if energy_weight is None:
-        mode, pieces, replan_at = _paper_plan(task, now, request.greens)
-    else:
+    if comfort is not None:
+        gives_way = path.turns_on_red or path.wait < math.inf
+        mode, pieces, replan_at = smooth_plan(task, comfort, request, gives_way)
+    elif effort_weight is not None:
         mode, pieces, replan_at = _glide_plan(task, now, request.greens)
+    else:
+        mode, pieces, replan_at = _paper_plan(task, now, request.greens)
     return Trajectory(request.tick, request.vehicle, mode, pieces, replan_at)
 
 

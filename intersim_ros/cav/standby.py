@@ -7,8 +7,8 @@ from intersim_ros.cav.task import BUFFER, Task, admissible, keeps_distance
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import CavLimits, up_to
-from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, START, P, V
-from intersim_ros.model.trajectory import speed_range, time_at, within_limits
+from intersim_ros.model.messages import END, PRIORITY, STANDSTILL, P, V
+from intersim_ros.model.trajectory import fastest, time_at, within_limits
 
 STOP_SHORT = 1.0  # m before the line
 _LEAST_JERK = 0.002  # m/s³; a gentler stop than this is a crawl that blocks the lane
@@ -78,6 +78,5 @@ def wait_inside(task: Task, start: State) -> Floats:
     pieces = standby(task, start, task.path.wait - STOP_SHORT)
     if len(pieces) == 0 or not admissible(task, pieces):
         return none()
-    crossing = time_at(pieces, task.path.line)
-    fastest = speed_range(pieces, 0, crossing, pieces[-1, START])[1]
-    return pieces if fastest <= task.path.turn_speed else none()
+    speed = fastest(pieces, time_at(pieces, task.path.line), math.inf)
+    return pieces if speed <= task.path.turn_speed else none()

@@ -10,6 +10,7 @@ from intersim_ros.model.scenario import Scenario
 
 AT_REST = 0.1  # m/s
 LINE_MARGIN = 0.1  # m before the stop line that the safety filter keeps clear
+COMFORT_ACCEL, COMFORT_DECEL = 2.0, 3.0  # m/s², where cav.max_jerk is set
 
 
 class CavLimits(NamedTuple):

@@ -170,6 +170,7 @@ class Cav:
     standstill_behind_human: float = _setting(_number(0.5, 20))
     cross_on_amber: bool = _setting(_FLAG)
     search_step: float = _setting(_number(0.01, 1))
+    max_jerk: float | None = _setting(_or_null(_number(1.5, 20)))
 
 
 @dataclass(frozen=True)
@@ -247,5 +248,6 @@ class Scenario:
     external: External = _section()
     output: Output = _section()
     # With defaults, for programs that build a Scenario from the fields of release 0.1.0.
+    fuel_weight: float | None = field(default=None, metadata={"schema": _or_null(_number(0, 100))})
     lorry: Heavy = field(default=Heavy(10.0, 2.5, 25.0, 1.1, 6.0))
     bus: Heavy = field(default=Heavy(12.0, 2.5, 25.0, 1.2, 6.0))

@@ -93,6 +93,17 @@ def speed_range(pieces: Floats, k: int, start: float, end: float) -> tuple[float
 
 
 @borrowing
+def fastest(pieces: Floats, since: float, until: float) -> float:
+    """The highest speed between two times."""
+    most = 0.0
+    for k in range(len(pieces)):
+        start, end = max(pieces[k, START], since), min(piece_end(pieces, k), until)
+        if start < end:
+            most = max(most, speed_range(pieces, k, start, end if end < math.inf else start)[1])
+    return most
+
+
+@borrowing
 def within_limits(pieces: Floats, limits: CavLimits, tolerance: float) -> bool:
     """Constraints (3) and (4), exactly."""
     for k in range(len(pieces)):

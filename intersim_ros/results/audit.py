@@ -13,6 +13,7 @@ from intersim_ros.model.arrays import Floats, Ints, Record
 from intersim_ros.model.classes import classes
 from intersim_ros.model.log import LightChange, Trip
 from intersim_ros.model.movement import Movement
+from intersim_ros.model.outsourcing import outsourced
 from intersim_ros.model.real_vehicle import real_vehicles
 from intersim_ros.model.scenario import CLASSES, Scenario
 from intersim_ros.results import checks, yielding
@@ -29,6 +30,7 @@ _WORDING = {
     checks.SPEED: ("speed", "drives at {value:.2f} m/s"),
     checks.ACCELERATION: ("acceleration", "accelerates at {value:.2f} m/s²"),
     checks.LATERAL: ("lateral_acceleration", "turns at {value:.2f} m/s²"),
+    checks.JOLT: ("discomfort", "is jolted, to {value:.2f} m/s²"),
     checks.JUMP: ("jumps", "is not where its motion puts it (by {value:.2f})"),
     checks.MISSING: ("lost", "is back after {value:.2f} s without samples"),
     checks.REAR_END: ("rear_end", "is {value:.2f} m too close to vehicle {other}"),
@@ -172,10 +174,32 @@ class Audit:
         spread, driver = (1.0, cav) if automated else (1 + hdv.variation, hdv)
         top = min(cav.max_speed if automated else hdv.desired_speed, own.max_speed)
         accel, decel = min(driver.max_accel, own.max_accel), min(driver.max_decel, own.max_decel)
+        ours = automated and not outsourced(self._scenario, trip.id)
+        jerk = cav.max_jerk if ours and cav.max_jerk else math.inf
         body = trip.id, trip.kind == "external", automated, trip.length, trip.width
-        limits = top * spread, accel * spread, decel, not automated, spread, 2 * hdv.standstill + 3
+        limits = (
+            top * spread,
+            accel * spread,
+            decel,
+            not automated,
+            jerk,
+            spread,
+            2 * hdv.standstill + 3,
+        )
         standstill = cav.standstill if automated else cav.standstill_behind_human
-        return *body, *limits, standstill, trip.entry, -1, False, False, -1, -1, *[0.0] * 8
+        return (
+            *body,
+            *limits,
+            standstill,
+            trip.entry,
+            -1,
+            False,
+            False,
+            -math.inf,
+            -1,
+            -1,
+            *[0.0] * 8,
+        )
 
     def _choose_paths(self, rows: Floats, slots: Ints) -> None:
         paths, ids = self._cars["path"], self._cars["id"]

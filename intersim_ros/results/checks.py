@@ -7,7 +7,8 @@ import numpy as np
 
 from intersim_ros.model.arrays import Floats, Ints, Record, Records, record_type
 from intersim_ros.model.jit import borrowing, jit
-from intersim_ros.results.rows import HEADING, TIME, P, U, V, X, Y
+from intersim_ros.model.messages import FALLBACK
+from intersim_ros.results.rows import HEADING, MODE, TIME, P, U, V, X, Y
 from intersim_ros.road.geometry import ALONG, CURVATURE, point, tangent
 
 # Tolerances. The files round to 0.001, so none can be much smaller.
@@ -16,12 +17,14 @@ TURN_SPEED = 0.05  # m/s
 OVERLAP = 0.01  # m
 GAP = 0.05  # m
 MEASURED_GAP = 0.5  # m, behind a real vehicle, whose position is noisy
+EASY_ACCEL, EASY_DECEL = 2.0, 3.0  # m/s²
+SETTLING = 0.45  # s after the filter has braked in which a jolt is still its doing
 STANDING = 0.1  # m/s
 CLOSE_CALL = 1.0  # s; a post-encroachment time under this is counted
 
 Event = tuple[int, float, int, int, float]  # what, time, id, the other's id or -1, value
 SPEED, ACCELERATION, LATERAL, JUMP, MISSING, REAR_END, COLLISION, CROSSING, ENCROACHMENT = range(9)
-FORCED, CUT_UP = range(9, 11)  # it made the other brake hard; it shared their conflict zone
+JOLT, FORCED, CUT_UP = range(9, 12)  # the last two: it made the other brake hard, or was in its way
 
 CAR = record_type(
     id=int,
@@ -33,6 +36,7 @@ CAR = record_type(
     max_accel=float,
     max_decel=float,
     may_enter_fast=bool,  # its entry speed raises max_speed
+    max_jerk=float,  # inf where comfort is not promised
     over_limit=float,  # the share of a speed limit that it may reach
     halts_within=float,  # m before the line in which a stop is one at the line
     standstill=float,  # that a CAV must keep behind it
@@ -40,6 +44,7 @@ CAR = record_type(
     path=int,  # -1 until its first sample
     crossed=bool,
     halted=bool,
+    overridden=float,  # when it last was, by the safety filter or for want of a plan
     follows=int,  # the last vehicle that it encroached on
     tick=int,  # of its latest sample, or -1; then that sample
     p=float,
@@ -130,6 +135,15 @@ def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[
                 curvature = abs(tangent(path, p)[1])
                 if (v - TURN_SPEED) ** 2 * curvature > lateral:
                     found.append((LATERAL, time, car.id, -1, v * v * curvature))
+        overridden = rows[k, MODE] == FALLBACK
+        if car.max_jerk < math.inf and not (first or overridden):
+            jerks = (
+                abs(u - car.u) > car.max_jerk * step + 2 * MOTION
+                and time > car.overridden + SETTLING
+            )
+            if jerks or not -EASY_DECEL - MOTION <= u <= EASY_ACCEL + MOTION:
+                found.append((JOLT, time, car.id, -1, u))
+        car.overridden = time if overridden else car.overridden
         car.halted |= v < STANDING and path.line - car.halts_within < p <= path.line
         if p > path.line and not car.crossed:
             car.crossed = True

@@ -14,6 +14,7 @@ FAULTS = {
     "speed": "speeds out of bounds",
     "acceleration": "accelerations out of bounds",
     "lateral_acceleration": "turns taken too fast",
+    "discomfort": "uncomfortable plans",
     "jumps": "jumps",
     "rear_end": "rear-end constraints broken",
     "lost": "lost vehicles",

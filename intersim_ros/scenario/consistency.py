@@ -157,6 +157,10 @@ def _check_classes(scenario: Scenario, road: Road) -> None:
 
 def _check_vehicles(scenario: Scenario, road: Road) -> None:
     hdv = scenario.hdv
+    _require(
+        scenario.cav.max_jerk is None or scenario.cav.planner != "paper",
+        "cav.planner is paper, whose acceleration jumps; it needs cav.max_jerk=null",
+    )
     decels = {"hdv.comfortable_decel": hdv.comfortable_decel}
     decels |= {f"incidents[{k}].decel": each["decel"] for k, each in enumerate(scenario.incidents)}
     for key, decel in decels.items():

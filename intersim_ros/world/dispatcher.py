@@ -9,6 +9,7 @@ from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.limits import limits_for, speed_limit
 from intersim_ros.model.messages import (
     CONSTRAINED,
+    EXTERNAL,
     HDV,
     STANDBY,
     UNCONSTRAINED,
@@ -16,11 +17,12 @@ from intersim_ros.model.messages import (
     PlanRequest,
     Trajectory,
 )
+from intersim_ros.model.trajectory import state_at
 from intersim_ros.world.ahead import ahead_of
 from intersim_ros.world.fleet import Fleet
 from intersim_ros.world.lights import green_on_red, greens_left, next_amber
 from intersim_ros.world.relay import no_plan, store
-from intersim_ros.world.traffic import Traffic
+from intersim_ros.world.traffic import Traffic, plan_of
 from intersim_ros.world.vetting import FAULTS, plain, vet
 
 ASK_AGAIN = 0.5  # s without an answer, or after a refused one
@@ -41,6 +43,14 @@ def asked_now(cars: Records, now: float) -> Ints:
             indices[k] = i
             count += 1
     return indices[:count]
+
+
+@jitable
+def _accel_now(traffic: Traffic, car: Record, now: float) -> float:
+    """Its plan's, unless it has been made to brake. What is measured lags, or is noisy."""
+    planned = state_at(plan_of(traffic.plans, car), now)[2]
+    follows = abs(planned - car.u) <= car.max_jerk * traffic.parameters.cav.step
+    return float(planned if follows or car.kind == EXTERNAL else car.u)
 
 
 @jit
@@ -71,7 +81,7 @@ def request_for(traffic: Traffic, i: int, tick: int, now: float) -> PlanRequest:
         max_decel=float(car.max_decel),
         vehicle_class=int(car.vehicle_class),
         amber=next_amber(traffic.greens, path.movement, now),
-        u=float(car.u),
+        u=_accel_now(traffic, car, now),
     )
 
 

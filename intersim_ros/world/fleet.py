@@ -81,7 +81,7 @@ def newcomers(scenario: Scenario, vehicle_class: int = 0) -> Records:
     cars["kind"], cars["mode"], cars[HDV].mode = range(len(KINDS)), FALLBACK, HUMAN
     cars["plan_tick"], cars["pieces"], cars["on_route"], cars["plannable"] = -1, 1, True, True
     cars["length"], cars["width"] = own.length, own.width
-    cars["vehicle_class"] = vehicle_class
+    cars["vehicle_class"], cars["max_jerk"] = vehicle_class, cav.max_jerk or math.inf
     human = {"max_speed": hdv.desired_speed, "max_accel": hdv.max_accel, "max_decel": hdv.max_decel}
     for name, value in human.items():
         cars[name] = min(getattr(cav, name), getattr(own, name))

@@ -19,6 +19,7 @@ from intersim_ros.world.traffic import Traffic, far_off
 
 MOST_INSIDE = 2  # vehicles of one lane that wait past the line
 _ON_RED = 1.7  # s more than the critical gap, as the HCM has it for a turn from a stop
+_ROLLING = 0.5  # s of a gap that are gone before the last vehicle is out of the way
 _FULL_STOP = 1.0  # s at rest before a turn on red
 _AT_THE_PLACE = 3.5  # m before a wall at which a driver looks for gaps
 _GENTLE = 1.5  # m/s²
@@ -89,13 +90,22 @@ def _needed(traffic: Traffic, car: Record, rival: Record, arrival: float) -> flo
 
 
 @borrowing
+def _critical_gap(traffic: Traffic, car: Record) -> float:
+    """As a driver judges it: by a rival's usual speed, and not by the most that it could have."""
+    parameters = traffic.parameters
+    return float(
+        (parameters.critical_gap + _ON_RED * car.on_red) / (1 + parameters.variation) - _ROLLING
+    )
+
+
+@borrowing
 def _has_gap(traffic: Traffic, car: Record, place: float, now: float) -> bool:
     """Safe for every rival; and for a driver who has yet to decide, the critical gap at least."""
     if car.yield_at < math.inf and not car.cleared:
         return False
     least = 0.0
     if car.kind == HDV and not car.cleared:
-        least = traffic.parameters.critical_gap + _ON_RED * car.on_red
+        least = _critical_gap(traffic, car)
         least += _time_to(traffic, car, place - _AT_THE_PLACE, now)
     for rival in traffic.cars:
         arrival = _arrival(traffic, rival, car, now)
@@ -115,7 +125,7 @@ def gap_opens(traffic: Traffic, car: Record, now: float) -> float:
     """When the first gap that it can use starts, by the plans and predictions of its rivals."""
     path, pairs, parameters = traffic.paths[car.path], traffic.pairs, traffic.parameters
     opens, moved = now + 1.5 * _LOOK_AGAIN if car.wait_at < math.inf else now, True
-    least = parameters.critical_gap if car.kind == HDV else 0.0
+    least = _critical_gap(traffic, car) if car.kind == HDV else 0.0
     while moved and opens < math.inf:
         moved = False
         for rival in traffic.cars:

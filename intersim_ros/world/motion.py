@@ -4,7 +4,14 @@ import math
 
 from intersim_ros.model.arrays import Floats, Record, Records
 from intersim_ros.model.jit import borrowing, jit, jitable
-from intersim_ros.model.limits import AT_REST, CavLimits, limits_of, speed_limit
+from intersim_ros.model.limits import (
+    AT_REST,
+    COMFORT_ACCEL,
+    COMFORT_DECEL,
+    CavLimits,
+    limits_of,
+    speed_limit,
+)
 from intersim_ros.model.messages import (
     CAV,
     COMMAND_DECISION,
@@ -49,6 +56,16 @@ def take_commands(cars: Records, rows: Floats, time: float) -> None:
             car, decision = cars[index], rows[k, COMMAND_DECISION]
             car.decision = STOP if decision == STOP else GO if decision == GO else UNDECIDED
             car.command, car.command_time = rows[k, COMMAND_U], time
+
+
+@jitable
+def _eased(car: Record, speed: float, step: float) -> float:
+    """A plan that comes late starts from a past acceleration; the ride must not show that."""
+    if car.max_jerk == math.inf:
+        return speed
+    u, change = min(max(car.u, -COMFORT_DECEL), COMFORT_ACCEL), car.max_jerk * step
+    low, high = max(u - change, -COMFORT_DECEL), min(u + change, COMFORT_ACCEL)
+    return float(min(max(speed, car.v + low * step), car.v + high * step))
 
 
 @jitable
@@ -99,10 +116,10 @@ def _move(car: Record, path: Record, now: float, step: float) -> None:
 
 
 @borrowing
-def _sample(samples: Floats, row: int, car: Record, now: float) -> None:
+def _sample(samples: Floats, row: int, car: Record, mode: int, now: float) -> None:
     samples[row, 0], samples[row, 1], samples[row, 2] = now, car.id, car.p
     samples[row, 3], samples[row, 4], samples[row, 5] = car.v, car.u, car.x
-    samples[row, 6], samples[row, 7], samples[row, 8] = car.y, car.heading, car.mode
+    samples[row, 6], samples[row, 7], samples[row, 8] = car.y, car.heading, mode
 
 
 @jitable
@@ -129,7 +146,7 @@ def advance(traffic: Traffic, now: float) -> int:
     step, leaving = parameters.cav.step, 0
     for i in range(len(cars)):
         car = cars[i]
-        path, plan = paths[car.path], plan_of(plans, car)
+        path, plan, mode = paths[car.path], plan_of(plans, car), car.mode
         green = next_green(greens, path.movement, now, parameters.amber_usable)
         if car.on_red:
             green = green_on_red(now)
@@ -139,12 +156,16 @@ def advance(traffic: Traffic, now: float) -> int:
                 speed = follow_and_obey(car, path, green, now, parameters)
                 counts.fallback_steps += 1
             else:
-                speed = track(car, plan, now, step)
+                speed = _eased(car, track(car, plan, now, step), step)
             cap = safety_cap(car, path, green, now, limits)
+            before = counts.filter_actions
             car.u = _filtered(car, speed, cap, counts, limits)
+            if counts.filter_actions > before and car.max_jerk < math.inf:
+                # The record shows that this was no plan's doing; the next starts from here.
+                mode, car.replan_at = FALLBACK, -math.inf
         elif car.kind == HDV:
             car.u = _human_accel(car, path, green, now, counts, parameters)
-        _sample(samples, counts.samples + i, car, now)
+        _sample(samples, counts.samples + i, car, mode, now)
         if car.kind != EXTERNAL:
             _move(car, path, now, step)
         _add_to_trip(car, now, step)

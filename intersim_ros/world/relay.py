@@ -22,6 +22,8 @@ from intersim_ros.model.rear_end import least_braking_margin, least_margin
 from intersim_ros.model.trajectory import MAX_PIECES, coasting, set_piece, state_at, time_at
 from intersim_ros.world.ahead import add_rival, yields_to
 from intersim_ros.world.giving_way import by_gaps
+from intersim_ros.world.lights import next_green
+from intersim_ros.world.timing import soonest
 from intersim_ros.world.traffic import Traffic, plan_of
 
 _CHANGED = 0.3  # m between an old plan and a new one at which those behind are told
@@ -98,12 +100,23 @@ def no_plan(car: Record, now: float, replan_at: float) -> Trajectory:
     return Trajectory(-1, car.id, FALLBACK, coasting(now, car.p, car.v), replan_at)
 
 
-def warn_of_greens(traffic: Traffic, changed: Floats) -> None:
-    """Ask again everyone who could use green that has just been announced."""
-    cars, paths = traffic.cars, traffic.paths
-    before_line = cars["p"] <= paths["line"][cars["path"]]
-    gains = changed[paths["movement"][cars["path"]]] < cars["crossing"]
-    cars["replan_at"][before_line & gains] = -math.inf
+@jit
+def warn_of_greens(traffic: Traffic, changed: Floats, now: float, short: bool) -> None:
+    """Ask again everyone who could use green that has just been announced.
+
+    With `short`, green comes a little at a time, and so the many who cannot reach it are left out.
+    """
+    for car in traffic.cars:
+        path = traffic.paths[car.path]
+        if car.p <= path.line and changed[path.movement] < car.crossing:
+            red = next_green(
+                traffic.greens, path.movement, max(changed[path.movement], now), True
+            ).end
+            if (
+                not short
+                or soonest(car, path, path.line, -math.inf, traffic.parameters) < red - now
+            ):
+                car.replan_at = -math.inf
 
 
 @jitable

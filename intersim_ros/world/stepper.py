@@ -9,6 +9,7 @@ from intersim_ros.model.classes import classes
 from intersim_ros.model.jit import jit
 from intersim_ros.model.log import Log
 from intersim_ros.model.messages import (
+    CAV,
     EXTERNAL,
     KINDS,
     Commands,
@@ -18,6 +19,7 @@ from intersim_ros.model.messages import (
     WorldState,
 )
 from intersim_ros.model.movement import Movement
+from intersim_ros.model.outsourcing import outsourced
 from intersim_ros.model.real_vehicle import RealVehicle, real_vehicles
 from intersim_ros.model.scenario import CLASSES, Scenario, Size
 from intersim_ros.road.cycle import fixed_time, next_start
@@ -86,8 +88,7 @@ class World:
         return self.now >= self._ask_signal_at - 1e-6
 
     def outsourced(self, vehicle: int) -> bool:
-        """Whether this CAV is the user's planner's. The golden ratio spreads them evenly."""
-        return vehicle * 0.6180339887498949 % 1 < self._scenario.external.planner
+        return outsourced(self._scenario, vehicle)
 
     def accept_commands(self, commands: Commands) -> None:
         rows = commands.rows
@@ -236,6 +237,8 @@ class World:
         car = self._fleet.add(vehicle, self.now, p, v)
         self._bundle()
         self._trips.enter(car)
+        if vehicle.kind == CAV and self.outsourced(vehicle.id):
+            car.max_jerk = math.inf  # comfort is then for the user's planner to see to
         if incident := vehicle.incident:
             car.brake_from, car.brake_decel = incident["position"], incident["decel"]
             car.brake_for = incident["duration"]
@@ -267,7 +270,8 @@ class World:
         if isinstance(changed, str):
             return changed
         if min(changed) < math.inf:
-            warn_of_greens(self.traffic, np.array(changed))
+            short = self._scenario.signal.policy == "actuated"
+            warn_of_greens(self.traffic, np.array(changed), self.now, short)
         return None
 
     def _fall_back_to_fixed_time(self) -> None:

@@ -10,7 +10,7 @@ from intersim_ros.world.lights import next_green
 from intersim_ros.world.traffic import Parameters, Traffic
 
 _HUMAN_EFFORT = 0.9  # of max_accel, that the IDM keeps up at turning speeds
-_CAV_ACCEL, _CAV_LAG = 1.5, 0.7  # m/s² and s; any planner must do this well to be given a gap
+_CAV_ACCEL, _CAV_LAG = 1.8, 0.6  # m/s² and s; any planner must do this well to be given a gap
 _AIR = 0.5  # s from leaving a conflict zone until another may reach it
 _LIFT_OFF = 2.5  # m/s², the most that merging may make a driver brake
 
@@ -58,7 +58,7 @@ def _sure_of(car: Record, path: Record, parameters: Parameters) -> tuple[float, 
     """The acceleration and the speed that it can be counted on for, across the junction."""
     top = min(car.max_speed, path.speed_limit, path.turn_speed)
     if car.kind != HDV:
-        return min(_CAV_ACCEL, 0.8 * car.max_accel), 0.95 * top
+        return min(_CAV_ACCEL, 0.9 * car.max_accel), 0.95 * top
     slowest = 1 - parameters.variation
     return _HUMAN_EFFORT * car.max_accel * slowest, min(top, slowest * path.speed_limit)
 

@@ -15,6 +15,7 @@ CAR = record_type(
     max_speed=float,  # the limits that its plans keep to; a human's are those of the nominal driver
     max_accel=float,
     max_decel=float,
+    max_jerk=float,  # inf for one whose acceleration may jump
     margin=float,  # m by which it may be further on than it is measured; 0 unless it is real
     time_margin=float,  # s that its plans keep from the start and the end of a green
     on_route=bool,  # false for a real vehicle that fits no path, and so is only an outline

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record
-from intersim_ros.model.jit import borrowing, jitable
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import CavLimits
 from intersim_ros.model.messages import (
     FALLBACK,
@@ -22,9 +22,8 @@ from intersim_ros.model.messages import (
 )
 from intersim_ros.model.trajectory import (
     MAX_PIECES,
-    piece_end,
+    fastest,
     piece_state,
-    speed_range,
     time_at,
     within_limits,
 )
@@ -100,16 +99,6 @@ def _shape_fault(pieces: Floats, t: float, p: float, v: float) -> int:
     return _LAST if pieces[-1, U] != 0 or pieces[-1, JERK] != 0 else 0
 
 
-@borrowing
-def _fastest(pieces: Floats, since: float, until: float) -> float:
-    fastest = 0.0
-    for k in range(len(pieces)):
-        start, end = max(pieces[k, START], since), min(piece_end(pieces, k), until)
-        if start < end:
-            fastest = max(fastest, speed_range(pieces, k, start, min(end, start + _LONGEST))[1])
-    return fastest
-
-
 @jitable
 def _driving_fault(pieces: Floats, path: Record, greens: Floats, limits: CavLimits) -> int:
     if not within_limits(pieces, limits, _TOLERANCE):
@@ -118,11 +107,11 @@ def _driving_fault(pieces: Floats, path: Record, greens: Floats, limits: CavLimi
     already_past = pieces[0, P] > path.line
     # A real vehicle may be found too fast in the turn; its plan need only not speed up.
     allowed = max(path.turn_speed, pieces[0, V] if already_past else 0.0) + _TOLERANCE
-    if _fastest(pieces, crossing, past_arc) > allowed:
+    if fastest(pieces, crossing, past_arc) > allowed:
         return _TURN
-    if _fastest(pieces, -math.inf, crossing) > path.speed_limit + _TOLERANCE:
+    if fastest(pieces, -math.inf, crossing) > path.speed_limit + _TOLERANCE:
         return _LIMIT
-    if _fastest(pieces, crossing, math.inf) > path.exit_speed_limit + _TOLERANCE:
+    if fastest(pieces, crossing, math.inf) > path.exit_speed_limit + _TOLERANCE:
         return _LIMIT
     if already_past or crossing == math.inf:
         return 0

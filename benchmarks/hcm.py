@@ -1,0 +1,109 @@
+"""Our control delay beside the Highway Capacity Manual's estimate, on a city's own intersections.
+
+python benchmarks/hcm.py UTDF_FILE [--sites 30] [--seeds 2] [--draw 1]
+"""
+
+import argparse
+import math
+import random
+import statistics
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import sumo_street
+
+from intersim_ros import load_scenario
+from intersim_ros.counts.files import Period, read_counts
+from intersim_ros.counts.fitting import fit_scenario
+from intersim_ros.counts.utdf_records import Network, read_network
+from intersim_ros.scenario.tables import read_sheets
+from intersim_ros.simulation import simulate
+
+MOST_SATURATED, WITH_SUMO = 0.85, 3
+HUMANS = {"penetration": 0, "signal.policy": "fixed"}
+
+
+def estimate(network: Network, site: str) -> tuple[float, float]:
+    """Uniform and incremental delay over an hour, from the file's own saturation flows and splits;
+    and the highest degree of saturation. NaN where the file lacks what that needs."""
+    lanes, phases = network.sections["lanes"][site], network.sections["phases"][site]
+    cycle = network.sections["timeplans"][site].numbers("cyclelength").get("DATA", math.nan)
+    starts, ends = phases.numbers("start"), phases.numbers("end")
+    delays, flows, degrees = [], [], []
+    for group, peak in lanes.numbers("lanegroupflow").items():
+        own = {name: lanes.numbers(name).get(group) for name in lanes}
+        if not (peak and own.get("satflow")):
+            continue
+        green = capacity = 0.0
+        for phase, rate in (("phase1", "satflow"), ("permphase1", "satflowperm")):
+            if (own.get(phase) or 0) > 0:
+                column = f"D{own[phase]:.0f}"
+                split = (ends.get(column, math.nan) - starts.get(column, math.nan)) % cycle
+                effective = split - (4 if own.get("losttime") is None else own["losttime"])
+                green, capacity = (
+                    green + effective,
+                    capacity + effective * (own.get(rate) or 0) / cycle,
+                )
+        if not capacity > 0:
+            return math.nan, math.nan
+        flows.append(peak * (own.get("phf") or 1))
+        degrees.append(x := flows[-1] / capacity)
+        lit = min(green, cycle - 1) / cycle
+        uniform = 0.5 * cycle * (1 - lit) ** 2 / (1 - lit * min(x, 1))
+        delays.append(uniform + 900 * (x - 1 + math.sqrt((x - 1) ** 2 + 4 * x / capacity)))
+    if not flows:
+        return math.nan, math.nan
+    return sum(d * flow for d, flow in zip(delays, flows, strict=True)) / sum(flows), max(degrees)
+
+
+def measure(path: Path, site: str, seeds: int, with_sumo: bool) -> tuple[float, float]:
+    ours, sumo = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "site.yaml")
+        file.write_text(fit_scenario(read_counts(path, site, Period()), {}).text)
+        for seed in range(1, seeds + 1):
+            scenario = load_scenario(file, HUMANS | {"seed": seed})
+            summary = simulate(scenario, None)
+            if not summary["audit"]["passed"]:
+                print(f"{site}, seed {seed} FAILED its audit: {summary['audit']['examples']}")
+            ours.append(summary["mean_control_delay"])
+            sumo.append(
+                sumo_street.control_delay(scenario, Path(folder)) if with_sumo else math.nan
+            )
+    return statistics.fmean(ours), statistics.fmean(sumo)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path)
+    for name, default in {"sites": 30, "seeds": 2, "draw": 1}.items():
+        parser.add_argument(f"--{name}", type=int, default=default)
+    options = parser.parse_args()
+    network = read_network([row for rows in read_sheets(options.file).values() for row in rows])
+    manual = {site: estimate(network, site) for site in list(network.sections["lanes"])}
+    pool = [site for site, (_, degree) in manual.items() if degree < MOST_SATURATED]
+    sites, ratios = random.Random(options.draw).sample(pool, min(options.sites, len(pool))), []
+    print(
+        f"{len(sites)} of {len(pool)}\n| site | saturation | HCM, s | ours, s | ratio | SUMO, s |"
+    )
+    with ProcessPoolExecutor() as workers:
+        jobs = [
+            workers.submit(measure, options.file, site, options.seeds, k < WITH_SUMO)
+            for k, site in enumerate(sites)
+        ]
+        for site, job in zip(sites, jobs, strict=True):
+            (delay, degree), (ours, sumo) = manual[site], job.result()
+            ratios.append(ours / delay)
+            peer = "" if math.isnan(sumo) else f"{sumo:.1f}; ours is {ours / sumo:.2f} of it"
+            print(
+                f"| {site} | {degree:.2f} | {delay:.1f} | {ours:.1f} | {ours / delay:.2f} | {peer}",
+                flush=True,
+            )
+    print(
+        f"Ratio: median {statistics.median(ratios):.2f}, from {min(ratios):.2f} to {max(ratios):.2f}"
+    )
+
+
+if __name__ == "__main__":
+    main()
