@@ -8,13 +8,15 @@ import numpy as np
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
 from intersim_ros.model.jit import jit, jitable
 from intersim_ros.model.messages import HDV
-from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.road_load import petrol_rate
+from intersim_ros.model.scenario import CLASSES, Scenario
 from intersim_ros.road.road import Road
 
 DEEPEST = 16  # vehicles looked at in each lane; the last stands in for any behind it
 _HUMAN_STOP, _CAV_STOP = 50.0, 8.0  # s of delay that a stop is worth
 _SHIELDED = 0.15  # the share of that left behind a CAV, whose glide keeps the lane rolling
 _HUMAN_WARNING = 9.0  # s from the line at which a human starts to brake for red
+_HUMAN_BRAKES = 4.0  # s from the line at which that starts to cost fuel
 _CAV_RESERVE = 2.0  # m/s; at this speed a CAV uses up the road that it has left
 _HEAVY = 2.0  # the headways that a lorry or a bus takes
 _TURN_DECEL = 1.5  # m/s²
@@ -44,6 +46,7 @@ CALL = record_type(
     vehicles=float,  # that it stands for
     brakes=float,  # from when a red light starts to stop it
     stop=float,  # the cost of its stopping
+    glide=float,  # s over which it can spread a delay, where fuel is weighed; else 0
 )
 
 
@@ -55,13 +58,26 @@ class Queues(NamedTuple):
     paths: Records
     nominal: Records
     max_wait: float
+    stop_costs: Floats  # s that the fuel for a full stop is worth, by class; empty if not weighed
 
 
 def empty_queues(scenario: Scenario, road: Road) -> Queues:
     lanes, calls = np.zeros(len(road.lanes), LANE), np.zeros((len(road.lanes), DEEPEST), CALL)
-    return Queues(
-        lanes, calls, road.paths, _nominal_vehicles(scenario, road), scenario.signal.max_wait
-    )
+    nominal = _nominal_vehicles(scenario, road)
+    costs = _stop_costs(scenario, float(nominal["speed"].min()))
+    return Queues(lanes, calls, road.paths, nominal, scenario.signal.max_wait, costs)
+
+
+def _stop_costs(scenario: Scenario, speed: float) -> Floats:
+    """Of getting back up to speed. A second of delay costs its idling too, and is the unit."""
+    if (weight := scenario.fuel_weight) is None:
+        return np.empty(0)
+    speeds = ((np.arange(20) + 0.5) / 20 * speed).tolist()
+    grams = [
+        sum(petrol_rate(k, v, 1.0) - petrol_rate(k, v, 0.0) for v in speeds) * speed / len(speeds)
+        for k in range(len(CLASSES))
+    ]
+    return weight * np.array(grams) / (1 + weight * petrol_rate(0, 0.0, 0.0))
 
 
 def _nominal_vehicles(scenario: Scenario, road: Road) -> Records:
@@ -91,7 +107,7 @@ def _time_to_line(distance: float, v: float, top: float, accel: float, turn_spee
 @jitable
 def _fill(call: Record, car: Record, path: Record, nominal: Record, now: float) -> None:
     distance, speed = path.line - car.p, min(nominal.speed, path.speed_limit)
-    call.movement, call.vehicles, call.deadline = path.movement, 1.0, math.inf
+    call.movement, call.vehicles, call.deadline, call.glide = path.movement, 1.0, math.inf, 0.0
     call.ready = now + _time_to_line(distance, car.v, speed, nominal.accel, path.turn_speed)
     call.due = car.entry + path.line / speed
     call.headway = nominal.headway + max(nominal.spacing / path.turn_speed - 0.6, 0.0)
@@ -104,10 +120,20 @@ def _fill(call: Record, car: Record, path: Record, nominal: Record, now: float) 
         call.brakes, call.stop = now + distance / _CAV_RESERVE, _CAV_STOP if car.v > 0.1 else 0.0
 
 
+@jitable
+def _weigh_fuel(call: Record, car: Record, path: Record, top: float, now: float) -> None:
+    """What red can take from it is the energy that it would have crossed the line with."""
+    call.stop = (min(car.v, path.turn_speed) / top) ** 2
+    if car.kind == HDV:
+        call.brakes, call.glide = call.ready - _HUMAN_BRAKES, _HUMAN_BRAKES
+    else:
+        call.brakes, call.glide = call.ready, max(call.ready - now, 1.0)
+
+
 @jit
 def fill_queues(queues: Queues, vehicles: Records, green_until: Floats, now: float) -> None:
     """Fill `calls[lane]` with those whose plan or prediction does not yet take them across."""
-    lanes, calls, paths, nominal, max_wait = queues
+    lanes, calls, paths, nominal, max_wait, stop_costs = queues
     for lane in lanes:
         lane.length, lane.last_crossing, lane.behind_cav = 0, -math.inf, False
     for car in vehicles:
@@ -120,9 +146,12 @@ def fill_queues(queues: Queues, vehicles: Records, green_until: Floats, now: flo
         else:
             call = calls[path.lane, lane.length]
             _fill(call, car, path, nominal[int(car.kind == HDV)], now)
+            if len(stop_costs):
+                _weigh_fuel(call, car, path, nominal[int(car.kind == HDV)].speed, now)
+                call.stop *= stop_costs[car.vehicle_class]
             if lane.length == 0:
                 call.deadline = max(call.due, green_until[call.movement]) + max_wait
-            if lane.behind_cav:
+            if lane.behind_cav and call.glide == 0:
                 call.stop *= _SHIELDED
             lane.behind_cav |= car.kind != HDV
             lane.length += 1

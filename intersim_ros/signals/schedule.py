@@ -50,9 +50,11 @@ class Search(NamedTuple):
 @jitable
 def _cost(call: Record, green_start: float, crossing: float) -> float:
     delay = max(crossing - call.due, 0.0)
-    braked = min(max(green_start - call.brakes, 0.0) / _HALT, 1.0)
+    lost = min(max(green_start - call.brakes, 0.0) / _HALT, 1.0) ** 2
+    if call.glide:  # the share of its kinetic energy that it sheds
+        lost = 1 - (call.glide / (call.glide + max(green_start - call.brakes, 0.0))) ** 2
     waiting = call.vehicles * delay * (1 + delay / (2 * _PATIENCE))
-    return float(waiting + call.stop * braked**2 + _OVERDUE * max(green_start - call.deadline, 0))
+    return float(waiting + call.stop * lost + _OVERDUE * max(green_start - call.deadline, 0))
 
 
 @jitable

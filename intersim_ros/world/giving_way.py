@@ -24,6 +24,7 @@ _FULL_STOP = 1.0  # s at rest before a turn on red
 _AT_THE_PLACE = 3.5  # m before a wall at which a driver looks for gaps
 _GENTLE = 1.5  # m/s²
 _NOTICE = 4.0  # s before its green at which a vehicle may be cleared
+_IN_HAND = 2.5  # s
 _LOOK_AGAIN = 1.0  # s between plans for a CAV that waits
 
 
@@ -138,7 +139,8 @@ def gap_opens(traffic: Traffic, car: Record, now: float) -> float:
             if arrival < max(free + _needed(traffic, car, rival, arrival), opens - now + least):
                 passed = _passed(traffic, rival, car, now)
                 opens, moved = max(opens, passed), moved or passed > opens
-    return opens
+    # Should the gap not open after all, a CAV must still be able to stop in comfort.
+    return opens + _IN_HAND if car.kind != HDV and opens > now else opens
 
 
 @borrowing
@@ -160,11 +162,16 @@ def _may_turn_on_red(traffic: Traffic, car: Record, now: float) -> bool:
     return bool(red and now >= car.halted_at + _FULL_STOP and car.kind != EXTERNAL)
 
 
-@jitable
-def _set_cleared(car: Record, cleared: bool) -> None:
-    car.on_red &= cleared
+@borrowing
+def _set_cleared(traffic: Traffic, car: Record, cleared: bool) -> None:
     if cleared != car.cleared:
         car.cleared, car.replan_at = cleared, -math.inf
+        for rival in traffic.cars:  # whose plan may be older than any sign of this
+            near = not far_off(rival, traffic.paths[rival.path])
+            ahead = rival.p <= traffic.pairs[rival.path, car.path].zone_start
+            if rival.kind != HDV and near and ahead and gives_way(car, rival, traffic.pairs):
+                rival.replan_at = -math.inf
+    car.on_red &= cleared
 
 
 @borrowing
@@ -174,7 +181,7 @@ def _reconsider(traffic: Traffic, car: Record, now: float) -> None:
     place = path.line if car.on_red else path.wait
     if car.p + car.margin + car.v**2 / (2 * _GENTLE) + car.v < place - 0.5:
         stopped = timing.light_opens(traffic, car, now) > now + _NOTICE
-        _set_cleared(car, not stopped and _has_gap(traffic, car, place, now))
+        _set_cleared(traffic, car, not stopped and _has_gap(traffic, car, place, now))
 
 
 @borrowing
@@ -182,7 +189,7 @@ def _look_for_gap(traffic: Traffic, car: Record, waiting: int, now: float) -> fl
     """Gives where it must wait, or inf. `waiting` are those ahead in its lane that do."""
     path, nose = traffic.paths[car.path], car.p + car.margin
     if nose > path.wait:  # only a real vehicle overruns; it is in the zone, and so goes first
-        _set_cleared(car, True)
+        _set_cleared(traffic, car, True)
         return math.inf
     if far_off(car, path) and not waiting:
         return math.inf
@@ -191,16 +198,18 @@ def _look_for_gap(traffic: Traffic, car: Record, waiting: int, now: float) -> fl
         return float(path.line if waiting >= MOST_INSIDE and can_stop else path.wait)
     decides = nose + _AT_THE_PLACE + car.v * (1 + car.v / (2 * _GENTLE)) >= path.line
     if decides and timing.light_opens(traffic, car, now) <= now + _NOTICE:
-        _set_cleared(car, True)
+        _set_cleared(traffic, car, True)
     return math.inf
 
 
 @jitable
-def _mark_held_up(cars: Records, pairs: Records) -> None:
+def _mark_held_up(cars: Records, pairs: Records, close: float) -> None:
+    """Those who stand before a standing vehicle or wait for a gap, and all behind them."""
     last_on_path = np.full(len(pairs), -1)
     for i in range(len(cars)):
         car = cars[i]
-        car.held_up = car.v < 0.5 and min(car.yield_at, car.wait_at) < math.inf
+        wall = min(car.yield_at if car.held_up else math.inf, car.wait_at)
+        car.held_up = car.v < 0.5 and wall - car.p < close
         for k in range(len(pairs)):
             j = last_on_path[k]
             if j >= 0 and cars[j].held_up and cars[j].p - cars[j].length < pairs[k, car.path].split:
@@ -212,7 +221,7 @@ def _mark_held_up(cars: Records, pairs: Records) -> None:
 def settle_gaps(traffic: Traffic, now: float) -> None:
     """Once everyone has their leaders and the zones in their way."""
     cars, paths = traffic.cars, traffic.paths
-    _mark_held_up(cars, traffic.pairs)
+    _mark_held_up(cars, traffic.pairs, 4 + 1.5 * traffic.parameters.human_standstill)
     waiting = np.zeros(len(paths), np.int64)  # by lane
     for car in cars:
         path, wait_at = paths[car.path], math.inf
@@ -220,7 +229,7 @@ def settle_gaps(traffic: Traffic, now: float) -> None:
             _reconsider(traffic, car, now)
         elif path.turns_on_red and car.p <= path.line and _may_turn_on_red(traffic, car, now):
             car.on_red = True
-            _set_cleared(car, _has_gap(traffic, car, car.p + _AT_THE_PLACE, now))
+            _set_cleared(traffic, car, _has_gap(traffic, car, car.p + _AT_THE_PLACE, now))
         if path.wait < math.inf and car.on_route and not car.cleared:
             wait_at = _look_for_gap(traffic, car, waiting[path.lane], now)
         if wait_at < math.inf:

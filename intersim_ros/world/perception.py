@@ -71,6 +71,7 @@ def _give_way(
             first = parameters.conflict_zones and other.priority < car.priority
         if first and car.p + car.margin <= pair.zone_start:
             _keep_out(car, pair)
+            car.held_up |= other.v < AT_REST
     elif pair.merge and other.kind != EXTERNAL:
         offset = paths[car.path].box_end - paths[other.path].box_end
         if other.p + offset > car.p:
@@ -123,7 +124,7 @@ def perceive(traffic: Traffic, now: float) -> None:
         car = cars[i]
         path = paths[car.path]
         car.gap, car.leader_speed, car.yield_at = math.inf, 0.0, math.inf
-        car.room = car.stop_by = math.inf
+        car.room, car.stop_by, car.held_up = math.inf, math.inf, False
         for k in range(len(paths)):
             j = last_on_path[k]
             if j >= 0 and cars[j].p - cars[j].length < pairs[k, car.path].split:

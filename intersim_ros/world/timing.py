@@ -43,7 +43,8 @@ def light_opens(traffic: Traffic, car: Record, now: float) -> float:
 def _briskest(car: Record, path: Record, parameters: Parameters) -> tuple[float, float]:
     """The most acceleration and speed that it may have."""
     spread = 1 + parameters.variation if car.kind == HDV else 1.0
-    return car.max_accel * spread, max(min(car.max_speed, path.speed_limit) * spread, car.v)
+    limit = max(path.speed_limit, path.exit_speed_limit)
+    return car.max_accel * spread, max(min(car.max_speed, limit) * spread, car.v)
 
 
 @jitable
