@@ -27,6 +27,9 @@ class Trip(NamedTuple):
     vehicle_class: str = "car"
     lane: int | None = None  # at the stop line, from 1 next to the centre line
     control_delay: float | None = None
+    petrol: float | None = None  # g; the recorder works these three out from the samples
+    co2: float | None = None  # g
+    battery: float | None = None  # kWh
 
 
 class LightChange(NamedTuple):

@@ -14,6 +14,7 @@ PETROL_ENERGY = 43_000.0  # J/g; diesel holds as much, to within 1%
 CO2_PER_PETROL = 3.16  # g/g; diesel too
 DRIVELINE = 0.9  # the share of an engine's work that reaches the wheels
 CREEP = 0.5  # m/s; up to this speed an engine idles
+_ROUNDING = 1e-6  # W; so that slowing at exactly coasting_decel burns nothing
 
 
 class Body(NamedTuple):
@@ -60,11 +61,11 @@ def petrol_rate(vehicle_class: int, v: float, u: float) -> float:
     """In g/s."""
     engine = ENGINES[vehicle_class]
     force = _inertia(engine, v) * u + _resistance(engine.body, v)
+    if v > CREEP and force * max(v, engine.first_gear) + engine.braking < _ROUNDING:
+        return 0.0
     burnt = force * v / (DRIVELINE * engine.efficiency * PETROL_ENERGY)
     if v <= CREEP:
         return engine.idle + max(burnt, 0.0)
-    if u <= -coasting_decel(vehicle_class, v):
-        return 0.0
     return max(engine.friction + burnt, 0.0)
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from intersim_ros.model.log import Trip
 from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import BOUND
 from intersim_ros.results.stored import StoredRun
@@ -86,22 +87,34 @@ def road_shapes(road: Road, lane_width: float) -> dict[str, Any]:
     }
 
 
-def trip_charts(run: StoredRun) -> list[Chart]:
-    """Cumulative distributions over the finished trips, by kind."""
-    measures = {
-        ("Energy", "∫u²/2 dt of a trip (m²/s³)"): [trip.energy for trip in run.trips],
-        ("Delay", "delay of a trip (s)"): [delay(run.scenario, trip) for trip in run.trips],
-    }
-    charts, shares = [], np.linspace(0, 100, 101)
-    for (title, label), values in measures.items():
-        curves = []
-        for kind in KINDS:
-            pairs = zip(run.trips, values, strict=True)
-            if own := [x for t, x in pairs if t.kind == kind and t.exit and x is not None]:
-                x = np.percentile(own, shares).round(2).tolist()
-                curves.append(Curve(KIND_STYLES[kind], x, shares.tolist()))
-        charts.append(Chart(title, label, "trips at or below (%)", curves))
-    return charts
+def charts(run: StoredRun, speed: Chart) -> list[Chart]:
+    """Fuel comes first, if the run has it. It is that of cars, as one lorry dwarfs them all."""
+    trips = [trip for trip in run.trips if trip.exit]
+    others = [
+        speed,
+        _spread("Delay", "delay of a trip (s)", [(t, delay(run.scenario, t)) for t in trips]),
+        _spread("Control effort", "∫u²/2 dt of a trip (m²/s³)", [(t, t.energy) for t in trips]),
+    ]
+    if "mean_petrol" not in run.summary:
+        return others
+    cars = [trip for trip in trips if trip.vehicle_class == "car"]
+    whose, shown = ("a car's trip", cars) if cars else ("a trip", trips)
+    charge = [(t, None if t.battery is None else 1000 * t.battery) for t in shown]
+    return [
+        _spread("Petrol", f"petrol for {whose} (g)", [(t, t.petrol) for t in shown]),
+        _spread("Battery, if electric", f"energy for {whose} (Wh)", charge),
+        *others,
+    ]
+
+
+def _spread(title: str, label: str, values: list[tuple[Trip, float | None]]) -> Chart:
+    """Cumulative distributions, by kind."""
+    curves, shares = [], np.linspace(0, 100, 101)
+    for kind in KINDS:
+        if own := [x for trip, x in values if trip.kind == kind and x is not None]:
+            x = np.percentile(own, shares).round(2).tolist()
+            curves.append(Curve(KIND_STYLES[kind], x, shares.tolist()))
+    return Chart(title, label, "trips at or below (%)", curves)
 
 
 def _points(points: list[complex]) -> list[list[float]]:

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from intersim_ros.results.tracks import REPLAN, STYLE, Track, load_motion
 
 WIDTH = 7.0  # inches: both columns of a journal page
 WINDOW = 300.0  # s shown unless asked otherwise; much more is a blur
+_ACROSS = 3  # charts in a row
 _LOOK: Any = {
     "font.size": 8,
     "pdf.fonttype": 42,
@@ -48,7 +50,7 @@ def export_figures(
     spans = drawing.light_spans(run, end)
     with matplotlib.rc_context(_LOOK):
         figures = {
-            "speed-energy": _charts([motion.speed, *drawing.trip_charts(run)]),
+            "speed-energy": _charts(drawing.charts(run, motion.speed)),
             "signals": _signals(run, spans, window),
         }
         for index, lane in enumerate(drawing.lanes(run.road) if run.has_samples else ()):
@@ -112,8 +114,10 @@ def _signals(
 
 
 def _charts(charts: list[drawing.Chart]) -> Figure:
-    figure = Figure((WIDTH, 2.3), layout="constrained")
-    for axes, chart in zip(figure.subplots(1, len(charts)), charts, strict=True):
+    rows = math.ceil(len(charts) / _ACROSS)
+    figure = Figure((WIDTH, 2.3 * rows), layout="constrained")
+    for place, chart in enumerate(charts, 1):
+        axes = figure.add_subplot(rows, _ACROSS, place)
         axes.set(title=chart.title, xlabel=chart.x_label, ylabel=chart.y_label)
         for style, x, y in chart.curves:
             axes.plot(x, y, **_pen(style))

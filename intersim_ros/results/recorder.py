@@ -13,6 +13,7 @@ from intersim_ros.model.log import Counts, Log, Trip
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.results import folder, rows
 from intersim_ros.results.audit import Audit
+from intersim_ros.results.consumption import ConsumptionMeter
 from intersim_ros.results.summary import Ending, Summary, summarise
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import dump_scenario
@@ -22,6 +23,7 @@ class Recorder:
     def __init__(self, scenario: Scenario, road: Road, out: Path | None) -> None:
         self._scenario, self._road, self._out = scenario, road, out
         self._audit = Audit(scenario, road)
+        self._meter = ConsumptionMeter(scenario.step)
         self._ending = Ending(0.0, False, Counts(), ())
         self._files: dict[str, TextIO] = {}
         # Trips end in any order but are listed by id. A temporary database keeps memory flat,
@@ -35,12 +37,13 @@ class Recorder:
 
     def warm_up(self) -> None:
         self._audit.warm_up()
+        self._meter.warm_up()
 
     def add(self, log: Log) -> None:
         self._ending = Ending(log.time, False, log.counts, log.real_vehicles)
         samples = rows.round_samples(log.samples)
         latest = {trip.id: trip for trip in log.trips}
-        trips = [rows.round_trip(trip) for trip in latest.values()]
+        trips = self._meter.add([rows.round_trip(trip) for trip in latest.values()], samples)
         lights = [each._replace(time=round(float(each.time), rows.DECIMALS)) for each in log.lights]
         self._audit.add_lights(lights)
         self._audit.add_trips(trips)

@@ -12,7 +12,7 @@ from intersim_ros.results.rows import HEADING, TIME, P, V, X, Y
 from intersim_ros.results.service import Service
 from intersim_ros.results.stored import StoredRun
 from intersim_ros.results.styles import STYLES
-from intersim_ros.results.summary import Summary, describe_capacity, describe_real_vehicles
+from intersim_ros.results.summary import Summary, describe_capacity, describe_real_vehicles, groups
 from intersim_ros.results.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_motion
 from intersim_ros.results.verdict import FAULTS
 from intersim_ros.scenario.loading import dump_scenario
@@ -42,6 +42,7 @@ def write_report(out: Path) -> Path:
         arrivals=run.scenario.demand.arrivals,
         capacity=describe_capacity(summary),
         real_vehicles=describe_real_vehicles(summary),
+        groups=groups(summary),
         faults=FAULTS,
         service=_service(run, summary),
         has_samples=run.has_samples,
@@ -73,7 +74,7 @@ def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
     points = np.vstack([np.empty((0, 9)), *(track.points for track in motion.tracks)])
     points[:, STYLE] += len(STYLES) * points[:, REPLAN]
     packed = points[:, [TIME, P, V, X, Y, HEADING, STYLE]].astype("<f4").tobytes()
-    charts = [motion.speed, *drawing.trip_charts(run)]
+    charts = drawing.charts(run, motion.speed)
     return {
         "end": end,
         "line": scenario.road.approach_length,

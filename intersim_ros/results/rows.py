@@ -12,7 +12,7 @@ from intersim_ros.results.folder import PLANS, SIGNALS, TRAJECTORIES, TRIPS
 
 HEADERS = {
     TRIPS: "id,kind,approach,turn,length,width,arrival,entry,stop_line,exit,travel_time,stops,"
-    "energy,class,lane,control_delay",
+    "energy,class,lane,control_delay,petrol,co2,battery",
     TRAJECTORIES: ",".join(SAMPLE_COLUMNS),
     SIGNALS: ",".join(LightChange._fields),
     PLANS: ",".join(PlanEvent._fields),
@@ -20,6 +20,7 @@ HEADERS = {
 FIRST_TRIP_COLUMNS = 13  # of release 0.1.0; those after them may be missing
 TIME, ID, P, V, U, X, Y, HEADING, MODE = range(len(SAMPLE_COLUMNS))
 DECIMALS = 3  # ms, mm and mrad
+BATTERY_DECIMALS = 6  # a trip takes some hundredths of a kWh
 _BEFORE_TRAVEL_TIME = Trip._fields.index("stops")
 _SCALE: int = 10**DECIMALS
 _SAMPLE_LINES = ["%.3f,%d" + ",%.3f" * 6 + f",{mode}\n" for mode in MODES]
@@ -51,7 +52,11 @@ def sample_lines(samples: Floats) -> str:
 
 
 def trip_line(trip: Trip) -> str:
-    return line([*trip[:_BEFORE_TRAVEL_TIME], travel_time(trip), *trip[_BEFORE_TRAVEL_TIME:]])
+    cells: list[object] = list(trip)
+    if trip.battery is not None:
+        cells[Trip._fields.index("battery")] = f"{trip.battery:.{BATTERY_DECIMALS}f}"
+    cells.insert(_BEFORE_TRAVEL_TIME, travel_time(trip))
+    return line(cells)
 
 
 def plan_line(plan: PlanEvent) -> str:

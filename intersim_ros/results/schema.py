@@ -14,11 +14,11 @@ def _section(**parts: Any) -> Schema:
     return {"type": "object", "properties": keys, "required": list(keys)}
 
 
-_GROUP = _section(
-    number="arrived finished collisions red_light_runs",
-    optional="mean_travel_time mean_delay max_delay mean_entry_wait max_entry_wait mean_energy "
-    "stops_per_vehicle",
+_MEANS = (
+    "mean_travel_time mean_delay max_delay mean_entry_wait max_entry_wait mean_energy "
+    "stops_per_vehicle"
 )
+_GROUP = _section(number="arrived finished collisions red_light_runs", optional=_MEANS)
 SCHEMA: Schema = {"allOf": [_GROUP]} | _section(
     flag="complete",
     number="duration",
@@ -56,7 +56,11 @@ _SERVICE = _section(
 )
 for _key in ("by_approach", "by_movement"):
     SCHEMA["properties"][_key] = {"type": "object", "additionalProperties": _SERVICE}
-_GROUP["properties"]["mean_control_delay"] = {"type": ["number", "null"]}
+_CONSUMPTION = "mean_petrol mean_co2 mean_battery"
+_CLASS = _section(number="arrived finished", optional=f"{_MEANS} {_CONSUMPTION}")
+SCHEMA["properties"]["by_class"] = {"type": "object", "additionalProperties": _CLASS}
+for _key in ("mean_control_delay", *_CONSUMPTION.split()):
+    _GROUP["properties"][_key] = {"type": ["number", "null"]}
 SCHEMA["dependencies"] = {
     key: ["mean_control_delay", "level_of_service", "by_approach", "by_movement"]
     for key in ("mean_control_delay", "by_movement")

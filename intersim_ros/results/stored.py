@@ -130,7 +130,8 @@ class StoredRun:
         trip = trip._replace(vehicle_class=_word(cells[13], CLASSES), lane=lane)
         if not paths_taken(self.road, trip):
             raise ValueError(f"lane {lane} is not one for {Movement(side, turn).name}")
-        return trip._replace(control_delay=_number(cells[15]) if cells[15] else None)
+        delay, petrol, co2, battery = (_number(x) if x else None for x in cells[15:19])
+        return trip._replace(control_delay=delay, petrol=petrol, co2=co2, battery=battery)
 
     def _table(self, name: str, parse: Callable[[list[str]], T]) -> list[T]:
         with self._open(name) as file:

@@ -10,10 +10,10 @@ from intersim_ros.model.errors import printable
 from intersim_ros.model.log import Counts, RealVehicleRecord, Trip
 from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import Movement
-from intersim_ros.model.scenario import FORMAT, Scenario
+from intersim_ros.model.scenario import CLASSES, FORMAT, Scenario
 from intersim_ros.results.audit import Audit
 from intersim_ros.results.capacity import degree_of_saturation
-from intersim_ros.results.rows import travel_time
+from intersim_ros.results.rows import BATTERY_DECIMALS, travel_time
 from intersim_ros.results.service import Service
 from intersim_ros.results.verdict import FAULTS
 from intersim_ros.road.road import Road
@@ -21,6 +21,16 @@ from intersim_ros.road.road import Road
 Summary = dict[str, Any]
 Arrivals = Counter[tuple[Movement, str]]  # by movement and kind
 _FEWEST, _SHORTEST = 20, 60.0  # vehicles and seconds of arrivals that say anything about demand
+_COLUMNS = {  # of the terminal's table, with their decimals
+    "mean_petrol": ("petrol g", 1),
+    "mean_co2": ("CO2 g", 1),
+    "mean_battery": ("battery kWh", 4),
+    "mean_travel_time": ("travel s", 2),
+    "mean_delay": ("delay s", 2),
+    "max_delay": ("max delay", 2),
+    "stops_per_vehicle": ("stops", 2),
+    "mean_energy": ("control effort", 2),
+}
 
 
 class Ending(NamedTuple):
@@ -50,8 +60,9 @@ class _Totals:
                     largest[name] = value
 
     def figures(self) -> Summary:
-        def mean(name: str) -> float | None:
-            return round(self.sums[name] / self.counts[name], 4) if self.counts[name] else None
+        def mean(name: str, decimals: int = 4) -> float | None:
+            count = self.counts[name]
+            return round(self.sums[name] / count, decimals) if count else None
 
         def most(name: str) -> float | None:
             return round(self.largest[name], 4) if self.counts[name] else None
@@ -67,6 +78,9 @@ class _Totals:
             "max_entry_wait": most("wait"),
             "mean_energy": mean("energy"),
             "stops_per_vehicle": mean("stops"),
+            "mean_petrol": mean("petrol"),
+            "mean_co2": mean("co2"),
+            "mean_battery": mean("battery", BATTERY_DECIMALS),
         }
 
 
@@ -76,12 +90,14 @@ def summarise(
     end, complete, counts, _, last = ending
     service = Service(scenario, road, last)
     overall, by_kind = _Totals(), {kind: _Totals() for kind in KINDS}
+    by_class = {name: _Totals() for name in CLASSES}
     arrivals: Arrivals = Counter()
     first = end
     for trip in trips:
         measures = _measures(scenario, trip, end)
         overall.add(measures)
         by_kind[trip.kind].add(measures)
+        by_class[trip.vehicle_class].add(measures)
         arrivals[Movement(trip.approach, trip.turn), trip.kind] += 1
         service.add(trip)
         first = min(first, trip.arrival)
@@ -98,6 +114,7 @@ def summarise(
             kind: totals.figures() | {fault: audit.by_kind[fault, kind] for fault in safety}
             for kind, totals in by_kind.items()
         },
+        "by_class": {name: totals.figures() for name, totals in by_class.items() if totals.counts},
         **service.figures(audit.queues, end),
         "planner": {name: int(count) for name, count in dataclasses.asdict(counts).items()},
         "audit": audit.verdict.figures(),
@@ -118,15 +135,9 @@ def describe(summary: Summary) -> str:
     lines = [
         f"{summary['finished']} of {summary['arrived']} vehicles finished in "
         f"{summary['duration']:.1f} s of simulated time.{state}",
-        f"{'':8}{'vehicles':>9}{'travel s':>10}{'delay s':>10}{'max delay':>10}"
-        f"{'energy':>10}{'stops':>10}",
+        *_describe_means(summary),
+        *_describe_service(summary),
     ]
-    keys = ("mean_travel_time", "mean_delay", "max_delay", "mean_energy", "stops_per_vehicle")
-    for name, group in {"all": summary, **summary["by_kind"]}.items():
-        if group["arrived"]:
-            cells = ("-" if group[key] is None else f"{group[key]:.2f}" for key in keys)
-            lines.append(f"{name:8}{group['finished']:>9}" + "".join(f"{c:>10}" for c in cells))
-    lines += _describe_service(summary)
     if summary["planner"]["cav_steps"]:
         lines.append(
             "Plans: {unconstrained} unconstrained, {constrained} constrained, {standby} standby; "
@@ -136,6 +147,23 @@ def describe(summary: Summary) -> str:
     return "\n".join(
         [*lines, *filter(None, [describe_capacity(summary)]), _describe_audit(summary)]
     )
+
+
+def groups(summary: Summary) -> dict[str, Summary]:
+    """All vehicles, each kind that came, and each class unless all were cars."""
+    classes = summary.get("by_class", {})
+    found = {"all": summary, **summary["by_kind"], **({} if set(classes) == {"car"} else classes)}
+    return {name: group for name, group in found.items() if group["arrived"]}
+
+
+def _describe_means(summary: Summary) -> list[str]:
+    columns = {key: column for key, column in _COLUMNS.items() if key in summary}
+    table = [["", "vehicles", *(heading for heading, _ in columns.values())]]
+    for name, group in groups(summary).items():
+        cells = ("-" if group[k] is None else f"{group[k]:.{n}f}" for k, (_, n) in columns.items())
+        table.append([name, str(group["finished"]), *cells])
+    first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
+    return ["  ".join([name.ljust(first), *map(str.rjust, row, widths)]) for name, *row in table]
 
 
 def _describe_service(summary: Summary) -> list[str]:
@@ -211,7 +239,8 @@ def _measures(scenario: Scenario, trip: Trip, end: float) -> dict[str, float | N
     if trip.exit is None:
         return {"wait": wait}
     times = {"wait": wait, "travel_time": travel_time(trip), "delay": delay(scenario, trip)}
-    return times | {"control_delay": trip.control_delay, "energy": trip.energy, "stops": trip.stops}
+    stored = "control_delay", "energy", "stops", "petrol", "co2", "battery"
+    return times | {name: getattr(trip, name) for name in stored}
 
 
 def _capacity(

@@ -64,7 +64,7 @@ def cell_means(study: Study, runs: list[Run]) -> list[Means]:
     means = []
     for cell in study.cells:
         summaries = by_cell[id(cell)]
-        values = {m: [each[m] for each in summaries if each[m] is not None] for m in MEASURES}
+        values = {m: [each[m] for each in summaries if each.get(m) is not None] for m in MEASURES}
         means.append(Means(cell, len(summaries), {m: estimate(v) for m, v in values.items() if v}))
     return means
 
@@ -83,7 +83,7 @@ def means_table(study: Study, means: list[Means]) -> list[list[str]]:
         row = [*cell.values.values(), str(runs)]
         for measure in MEASURES:
             found = estimates.get(measure)
-            row.append(_interval(found))
+            row.append(_interval(found, 4 if measure == "mean_battery" else 2))
             if measure in referenced:
                 given = cell.reference[measure]
                 row += ["" if given is None else f"{given:g}", _change(found, given)]
@@ -114,10 +114,10 @@ def steps(study: Study, means: list[Means]) -> list[str]:
     return ["Control delay and level of service, step by step:", *lines]
 
 
-def _interval(found: Estimate | None) -> str:
+def _interval(found: Estimate | None, decimals: int) -> str:
     if found is None:
         return "-"
-    return f"{found.mean:.2f}" + ("" if found.half_width is None else f" ± {found.half_width:.2f}")
+    return " ± ".join(f"{value:.{decimals}f}" for value in found if value is not None)
 
 
 def _change(found: Estimate | None, base: float | None) -> str:
@@ -192,8 +192,8 @@ def _figures(outcome: Outcome) -> dict[str, Any]:
     }
     figures |= {key: value for key, value in audit.items() if key.startswith(("min_", "encroach"))}
     figures |= outcome["planner"] | outcome["capacity"]
-    for kind, group in outcome["by_kind"].items():
-        figures |= {f"{kind.lower()}_{key}": value for key, value in group.items()}
+    for name, group in (outcome["by_kind"] | outcome.get("by_class", {})).items():
+        figures |= {f"{name.lower()}_{key}": value for key, value in group.items()}
     return figures
 
 

@@ -25,6 +25,7 @@ from intersim_ros.studies.outcomes import (
 from intersim_ros.studies.study import MEASURES, Study, describe_cell
 
 MOST_FIGURES = 24
+_PANELS_ACROSS = 4
 # Okabe and Ito's colours, which the colour-blind can tell apart; the markers differ too.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^DvPX<"
@@ -86,9 +87,12 @@ def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
         across, labels = "share of CAVs", [f"{100 * x:g}%" for x in xs]
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about glyphs, which the browser draws
-        figure = Figure((2.75 * len(MEASURES), 3.1))
-        panels = figure.subplots(1, len(MEASURES), gridspec_kw={"wspace": 0.25})
-        for axes, (measure, heading) in zip(panels, MEASURES.items(), strict=True):
+        rows = math.ceil(len(MEASURES) / _PANELS_ACROSS)
+        figure = Figure((3.2 * _PANELS_ACROSS, 3.2 * rows))
+        tilted = len("".join(labels)) > 24 and (len(labels) <= 8 or not numeric)
+        grid = figure.add_gridspec(rows, _PANELS_ACROSS, wspace=0.28, hspace=0.9 if tilted else 0.4)
+        for place, (measure, heading) in enumerate(MEASURES.items()):
+            axes = figure.add_subplot(grid[place])
             # Side by side, so that one line's intervals do not hide another's.
             gap = (max(xs) - min(xs) or 1) * (0.05 if numeric else 0.2) / len(lines)
             handles = [
@@ -98,7 +102,7 @@ def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
             for drawn in () if numeric else handles:
                 drawn.lines[0].set_linestyle("none")
             if len(labels) <= 8 or not numeric:
-                tilt: Any = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 24 else {}
+                tilt: Any = {"rotation": 30, "ha": "right"} if tilted else {}
                 axes.set_xticks(xs, [_plain(label[:40]) for label in labels], **tilt)
             axes.set(title=heading, xlabel=across)
             axes.update_datalim([(xs[0], 0)])  # from zero, so that small changes look small
@@ -107,7 +111,7 @@ def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
             axes.spines[["top", "right"]].set_visible(False)
         if len(lines) > 1:
             names = [_plain(f" {name[:60]}") for name in lines]  # a leading _ would hide it
-            spot: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.96), "frameon": False}
+            spot: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.92), "frameon": False}
             figure.legend(handles, names, ncol=min(len(lines), 4), **spot)
         text = io.StringIO()
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))

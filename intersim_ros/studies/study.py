@@ -23,10 +23,12 @@ MAX_CELLS, MAX_RUNS = 1000, 100_000
 SEEDS = 5
 # The figures that are averaged over seeds, with their headings.
 MEASURES = {
+    "mean_petrol": "petrol, g",
+    "mean_battery": "battery, kWh",
     "mean_travel_time": "travel time, s",
     "mean_control_delay": "control delay, s",
     "mean_delay": "delay, s",
-    "mean_energy": "energy, m²/s³",
+    "mean_energy": "control effort, m²/s³",
     "stops_per_vehicle": "stops per vehicle",
 }
 _KEYS = ("title", "scenario", "settings", "cases", "grid", "seeds", "reference", "baseline")
