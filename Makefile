@@ -58,8 +58,8 @@ endif
 	@echo "Installing ROS 2 and building the messages. This takes a few minutes, once."
 	@PYTHONWARNINGS="ignore:Editable installation" $(PIP) --editable .
 	@echo "Compiling the simulator."
-	-@for policy in pressure predictive; do \
-	  $(BIN)/intersim sim demand.vehicles=8 signal.policy=$$policy --out .venv/warm-up --force; \
+	-@for variant in default signal.policy=predictive street; do \
+	  $(BIN)/intersim sim $$variant demand.vehicles=8 --out .venv/warm-up --force; \
 	done >/dev/null
 	@touch $@
 

@@ -100,9 +100,8 @@ def main() -> None:
                 f"| {site} | {degree:.2f} | {delay:.1f} | {ours:.1f} | {ours / delay:.2f} | {peer}",
                 flush=True,
             )
-    print(
-        f"Ratio: median {statistics.median(ratios):.2f}, from {min(ratios):.2f} to {max(ratios):.2f}"
-    )
+    spread = f"from {min(ratios):.2f} to {max(ratios):.2f}"
+    print(f"Ratio: median {statistics.median(ratios):.2f}, {spread}")
 
 
 if __name__ == "__main__":

@@ -49,14 +49,15 @@ def plan(request: PlanRequest, road: Road) -> Trajectory:
 
 def roll_out(request: PlanRequest, road: Road, stop_at: float) -> list[Piece]:
     path, t, p, v, pieces = request.path, request.time, request.p, request.v, []
+    cruise = min(CRUISE, road.speed_limit[path], road.exit_speed_limit[path])
     for step in range(STEPS):
         reach = p + v * STEP
-        target = min(CRUISE, slow_to(0, stop_at - reach), behind_leaders(request, t + STEP, reach))
+        target = min(cruise, slow_to(0, stop_at - reach), behind_leaders(request, t + STEP, reach))
         if p < road.arc_end[path]:
             target = min(target, slow_to(road.turn_speed[path], road.line[path] - 5 - reach))
         if stop_at < math.inf and step > STEPS - 10:
             target = 0  # the last piece lasts for ever, so it must stand still
-        u = max(min((target - v) / STEP, ACCEL), -HARD_DECEL)
+        u = max(min((target - v) / STEP, ACCEL, request.max_accel), -HARD_DECEL)
         pieces.append((t, p, v, u))
         t, p, v = t + STEP, reach + u * STEP**2 / 2, max(v + u * STEP, 0.0)
     return [*pieces, (t, p, v, 0.0)]

@@ -28,6 +28,7 @@ def compiled():
     real = {"external.vehicles": [{"name": "car", "approach": "S", "turn": "left"}]}
     for policy in ("pressure", "predictive"):
         Simulation(load_scenario("default", real | {"signal.policy": policy})).warm_up()
+    Simulation(load_scenario("street")).warm_up()
     simulate(load_scenario("default", {"demand.vehicles": 4}), None)
 
 

@@ -4,6 +4,8 @@ import math
 
 from intersim_ros.model.scenario import CLASSES, Heavy, Scenario, Size
 
+HEIGHTS = (1.5, 3.5, 3.1)  # m, by class; only to be seen by
+
 
 def classes(scenario: Scenario) -> list[Heavy]:
     """In the order of CLASSES."""

@@ -15,7 +15,14 @@ from intersim_ros.world.traffic import CAR
 
 _BYTES = np.dtype((np.void, CAR.itemsize))  # NumPy copies records field by field, and these whole
 _SHOWN = np.dtype((np.void, VEHICLE.itemsize))
-_UNKNOWN = ("crossing", "asked_at", "exit", "crossed_at", "halted_at")  # times yet to come
+_UNKNOWN = (
+    "crossing",
+    "asked_at",
+    "exit",
+    "crossed_at",
+    "halted_at",
+    "stranded_at",
+)  # times yet to come
 
 
 class Fleet:

@@ -11,7 +11,7 @@ import numpy as np
 from intersim_ros.model.arrays import Record, Records
 from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import AT_REST
-from intersim_ros.model.messages import EXTERNAL, HDV, RED
+from intersim_ros.model.messages import AMBER, EXTERNAL, HDV, RED
 from intersim_ros.model.trajectory import time_at
 from intersim_ros.world import timing
 from intersim_ros.world.lights import next_green
@@ -42,9 +42,14 @@ def by_gaps(car: Record, other: Record, pairs: Records) -> bool:
 
 @borrowing
 def goes_first(other: Record, car: Record, pairs: Records) -> bool:
-    """Of two whose order is settled by gaps."""
+    """Of two whose order is settled by gaps.
+
+    One left over from an earlier green goes before all who came since. Cross traffic waits for it,
+    and they for the cross traffic, so for it to wait for them would close the circle.
+    """
     inside = other.p > pairs[other.path, car.path].zone_start
-    return bool(inside or (other.cleared and gives_way(other, car, pairs)))
+    has_claim = other.cleared or other.stranded_at < car.green_at
+    return bool(inside or (has_claim and gives_way(other, car, pairs)))
 
 
 @borrowing
@@ -218,6 +223,14 @@ def _mark_held_up(cars: Records, pairs: Records, close: float) -> None:
 
 
 @jitable
+def _note_light(car: Record, path: Record, light: Record, now: float) -> None:
+    if car.p <= path.line and light.colour != AMBER:
+        car.green_at = math.inf if light.colour == RED else light.since
+    elif light.colour == RED and car.wait_at < math.inf:
+        car.stranded_at = min(car.stranded_at, now)
+
+
+@jitable
 def settle_gaps(traffic: Traffic, now: float) -> None:
     """Once everyone has their leaders and the zones in their way."""
     cars, paths = traffic.cars, traffic.paths
@@ -225,6 +238,7 @@ def settle_gaps(traffic: Traffic, now: float) -> None:
     waiting = np.zeros(len(paths), np.int64)  # by lane
     for car in cars:
         path, wait_at = paths[car.path], math.inf
+        _note_light(car, path, traffic.lights[path.movement], now)
         if car.cleared:
             _reconsider(traffic, car, now)
         elif path.turns_on_red and car.p <= path.line and _may_turn_on_red(traffic, car, now):

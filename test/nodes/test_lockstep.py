@@ -21,6 +21,14 @@ def test_run_and_sim_write_the_same_bytes(rig, policy):
     rig.assert_same_as_sim(run.out, *settings)
 
 
+def test_a_street_gives_the_same_bytes_too(rig):
+    settings = "street", "demand.vehicles=30", "demand.classes.lorry=20%", "road.bays.NBL=20"
+    run = rig.run(*settings)
+    rig.finish(run)
+    run.assert_passed()
+    rig.assert_same_as_sim(run.out, *settings)
+
+
 def test_killing_every_agent_changes_no_byte(rig):
     run = rig.watched_run(*BUSY)
     rig.reach(run, 10)

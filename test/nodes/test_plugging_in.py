@@ -44,6 +44,16 @@ def test_the_example_signal_controller_runs_the_lights(rig):
     assert "refused" not in run.output
 
 
+def test_both_examples_work_on_a_street(rig):
+    for name in ("own_planner.py", "own_signal.py"):
+        rig.start(EXAMPLES / name)
+    yours = "signal.policy=external", "external.planner=0.5", "road.speed_limits.N=10"
+    run = rig.run("street", "demand.vehicles=16", "demand.turns.left=0.5", *yours)
+    rig.finish(run)
+    run.assert_passed()
+    assert "refused" not in run.output
+
+
 def test_bad_trajectories_are_refused_with_a_diagnostic(rig):
     faults = {
         "not finite": {"v": [math.nan]},

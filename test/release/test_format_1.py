@@ -12,7 +12,9 @@ STORED = Path(__file__).with_name("format_1")
 
 def test_it_audits_to_the_figures_that_it_was_stored_with():
     stored = json.loads((STORED / "summary.json").read_text())["audit"]
-    assert stored["passed"] and stored.items() <= audit_folder(STORED).figures().items()
+    today = audit_folder(STORED).figures()
+    assert stored.pop("faults").items() <= today["faults"].items()  # kinds of fault may be added
+    assert stored["passed"] and stored.items() <= today.items()
 
 
 def test_its_report_can_be_made(tmp_path):

@@ -202,10 +202,14 @@ def test_counts_runs_an_intersection_beside_itself_without_cavs(tmp_path, capsys
     counts, out = ROOT / "config/studies/example_counts.csv", tmp_path / "out"
     settings = ["penetration=30%", "seeds=2", "demand.vehicles=8"]
     assert main(["counts", str(counts), "--peak", "am", "--out", str(out), *settings]) == 0
-    assert [row["penetration"] for row in table(out)] == ["0", "0", "0.3", "0.3"]
-    assert "vs no CAVs" in capsys.readouterr().out
+    assert [row["penetration"] for row in table(out)] == ["0", "0", "0.3", "0.3"] * 2
+    steps = capsys.readouterr().out.split("step by step:\n")[1].splitlines()[:3]
+    starts = "1. today's signal, humans only", "2. today's signal: 30% CAVs", "3. predictive: 30%"
+    assert all(map(str.startswith, steps, starts))
+    baseline = [float(row["mean_control_delay"]) for row in table(out)[:2]]
+    assert f"{sum(baseline) / 2:.1f} s" in steps[0]
     assert main(["sweep", str(out / "study.yaml"), "--out", str(out)]) == 0
-    assert "Resuming: 4 of 4" in capsys.readouterr().err
+    assert "Resuming: 8 of 8" in capsys.readouterr().err
 
 
 def test_a_sweep_with_no_finished_run_still_has_a_page(study):

@@ -12,14 +12,13 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectory
 
 from intersim_ros import msg
 from intersim_ros.model.arrays import Floats, Record
+from intersim_ros.model.classes import HEIGHTS
 from intersim_ros.model.real_vehicle import Placement, Pose
 from intersim_ros.nodes.common import convert
 from intersim_ros.road.geometry import point, tangent
 from intersim_ros.world.real import rules
 from intersim_ros.world.real.points import COUNT, SPACING
 from intersim_ros.world.real.sight import PATH_STEP, Light, Seen
-
-HEIGHT = 1.5  # m; the model is flat, so every vehicle has this one
 
 
 class Viewpoint(NamedTuple):
@@ -84,7 +83,11 @@ def objects(seen: list[Seen], view: Viewpoint, now: float) -> Any:
         )
         view.put(each.centre, other.pose.position, other.pose.orientation)
         size, heading = other.size, heading - view.placement.rotation
-        size.x, size.y, size.z = each.length / scale, each.width / scale, HEIGHT / scale
+        size.x, size.y, size.z = (
+            each.length / scale,
+            each.width / scale,
+            HEIGHTS[each.vehicle_class] / scale,
+        )
         other.velocity.x = each.speed / scale * math.cos(heading)
         other.velocity.y = each.speed / scale * math.sin(heading)
         x, y = view.placement.from_road(*each.path)

@@ -9,13 +9,13 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
 from intersim_ros.model.arrays import Record
+from intersim_ros.model.classes import HEIGHTS
 from intersim_ros.model.messages import EXTERNAL
 from intersim_ros.nodes.viewing.shapes import STYLE_COLOURS, Mesh, posed, rgba, shape, text
 from intersim_ros.results.styles import REAL
 from intersim_ros.road.plane import strip
 from intersim_ros.road.road import Road
 
-HEIGHT = 1.5  # m
 GLASS = rgba("E3F1FA")
 WINDSCREEN = strip([0.12 + 0.34j, 0.28 + 0.42j], [0.12 - 0.34j, 0.28 - 0.42j])  # shares of the size
 LABEL = 1.9  # m, the height of each of its two lines
@@ -26,11 +26,13 @@ class Body(NamedTuple):
     heading: float
     length: float
     width: float
+    height: float
 
 
 def body_of(car: Record) -> Body:
     centre = complex(car.x, car.y) - cmath.rect(car.length / 2, car.heading)
-    return Body(centre, float(car.heading), float(car.length), float(car.width))
+    size = float(car.length), float(car.width), HEIGHTS[car.vehicle_class]
+    return Body(centre, float(car.heading), *size)
 
 
 def style_of(car: Record) -> int:
@@ -38,20 +40,20 @@ def style_of(car: Record) -> int:
 
 
 def box(car: Record, body: Body) -> Marker:
-    colour, size = STYLE_COLOURS[style_of(car)], (body.length, body.width, HEIGHT)
-    centre = posed(body.centre, HEIGHT / 2, body.heading)
+    colour, size = STYLE_COLOURS[style_of(car)], (body.length, body.width, body.height)
+    centre = posed(body.centre, body.height / 2, body.heading)
     return shape(Marker.CUBE, "vehicles", int(car.id), colour, size, pose=centre)
 
 
 def windscreens(bodies: list[Body]) -> Iterator[Marker]:
     """They show which way each box faces."""
-    corners = [
-        centre + cmath.rect(1, heading) * complex(z.real * length, z.imag * width)
-        for centre, heading, length, width in bodies
-        for z in WINDSCREEN
-    ]
-    if corners:
-        yield Mesh().add(corners, GLASS, HEIGHT + 0.05).marker("windscreens", 0)
+    mesh = Mesh()
+    for centre, heading, length, width, height in bodies:
+        way = cmath.rect(1, heading)
+        corners = [centre + way * complex(z.real * length, z.imag * width) for z in WINDSCREEN]
+        mesh.add(corners, GLASS, height + 0.05)
+    if bodies:
+        yield mesh.marker("windscreens", 0)
 
 
 def label(car: Record, body: Body, road: Road) -> Marker:
@@ -60,7 +62,7 @@ def label(car: Record, body: Body, road: Road) -> Marker:
     side = 1j if road.lanes[path.lane].number == 0 and car.p < path.box_end else -1j
     place = body.centre + side * cmath.rect(body.width / 2 + 3, body.heading)
     words = f"#{car.id}\n{abs(car.v):.0f} m/s"
-    return text("labels", int(car.id), words, posed(place, HEIGHT + 0.1), LABEL)
+    return text("labels", int(car.id), words, posed(place, body.height + 0.1), LABEL)
 
 
 def transforms(bodies: dict[int, Body], header: Header, prefix: str) -> list[TransformStamped]:

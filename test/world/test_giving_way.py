@@ -1,0 +1,115 @@
+"""Permissive turns, turns on red and bays, on the preset `street`."""
+
+import itertools
+
+import numpy as np
+import pytest
+from driving import drive, scripted
+from field_survey import gap_acceptance
+from proving_ground import Ground
+
+EW, NS = range(2)
+CARS = {"demand.classes": {}, "hdv.variation": 0}
+PAPER = {"cav.max_jerk": None, "fuel_weight": None}
+KINDS = pytest.mark.parametrize(("kind", "settings"), [("HDV", {}), ("CAV", {}), ("CAV", PAPER)])
+
+
+def run(arrivals, *greens, **settings):
+    result = drive(sorted(arrivals), CARS | settings, "street", 400, policy=scripted(*greens))
+    assert result.summary["complete"] and not result.faults and not result.counts.refused
+    return result
+
+
+def stream(approach, times, kind="HDV"):
+    return [(time, approach, "through", kind, 15.6) for time in times]
+
+
+def turning(result):
+    return [trip for trip in result.trips.values() if trip.turn != "through"]
+
+
+def test_drivers_accept_the_gaps_that_surveys_find(tmp_path):
+    critical, follow_up = gap_acceptance(tmp_path)
+    assert critical == pytest.approx(4.5, abs=0.4) and follow_up == pytest.approx(2.5, abs=0.25)
+
+
+@KINDS
+@pytest.mark.parametrize("opposing", ["HDV", "CAV"])
+def test_a_left_turner_takes_the_one_gap_and_troubles_nobody(kind, settings, opposing):
+    times = [*np.arange(0, 30, 2.5), *np.arange(39, 70, 2.5)]
+    arrivals = [(3, "S", "left", kind, 15), *stream("N", times, opposing)]
+    result = run(arrivals, (NS, 0, 200), **settings)
+    (trip,) = turning(result)
+    own = result.of(trip.id)
+    assert 27.5 + 16 < own.time[own.x < -5.4][0] < 39 + 16
+    assert result.samples.u[result.samples.id != trip.id].min() > -1.5
+
+
+@KINDS
+def test_two_wait_inside_and_clear_when_the_green_ends(kind, settings):
+    lefts = [(3 + 2 * k, "S", "left", kind, 15) for k in range(4)]
+    arrivals = lefts + stream("N", np.arange(0, 50, 2.2)) + stream("W", [20])
+    result = run(arrivals, (NS, 0, 55), (EW, 62, 80), (NS, 87, 150), **settings)
+    crossings = [trip.stop_line for trip in turning(result)]
+    assert max(crossings[:2]) < 50 and min(crossings[2:]) > 55
+    for trip in turning(result)[:2]:
+        own = result.of(trip.id)
+        assert 55 < own.time[own.x < -5.4][0] < 68
+
+
+def test_in_its_protected_phase_a_left_turner_does_not_slow_for_opposing_traffic():
+    phases = {"signal.phases": [["NBL"], [f"{b}{t}" for b in ("NB", "SB") for t in "LTR"]]}
+    phases["signal.phases"].append([f"{b}{t}" for b in ("EB", "WB") for t in "LTR"])
+    left, greens = [(3, "S", "left", "HDV", 15)], [(0, 0, 40), (1, 46, 90)]
+    alone, opposed = (
+        run(left + more, *greens, **phases) for more in ([], stream("N", range(0, 20, 2)))
+    )
+    assert turning(opposed)[0].exit == pytest.approx(turning(alone)[0].exit, abs=0.01)
+
+
+@KINDS
+def test_a_turn_on_red_comes_after_a_stop_and_in_a_gap(kind, settings):
+    one_lane = {"road.lanes": {"S": ["R"], "W": ["T"], "E": []}}
+    arrivals = [(0, "S", "right", kind, 15), *stream("W", [*np.arange(0, 60, 3), 80])]
+    result = run(arrivals, (0, 0, 300), **one_lane, **settings)
+    (trip,) = turning(result)
+    assert trip.stops >= 1 and 57 + 16 < trip.stop_line < 80 + 16 - 6
+    assert result.samples.u[result.samples.id != trip.id].min() > -2.5
+
+
+def test_where_turning_on_red_is_not_allowed_it_waits_for_green():
+    result = run([(0, "S", "right", "HDV", 15)], (NS, 60, 90), **{"signal.turn_on_red": ["N"]})
+    assert turning(result)[0].stop_line > 60
+
+
+SPLIT = {
+    "road.lanes": {"S": ["L", "T"], "N": [], "W": []},
+    "signal.phases": [["NBT"], ["NBL"]],
+    "road.bays": {"NBL": 25},
+}
+
+
+@pytest.mark.parametrize("kind", ["HDV", "CAV"])
+@pytest.mark.parametrize(("first", "last"), [("left", "through"), ("through", "left")])
+def test_a_queue_longer_than_the_bay_blocks_the_other_movement(kind, first, last):
+    greens = (
+        (int(last == "left"), 0, 100),
+        (int(first == "left"), 106, 140),
+        (int(last == "left"), 146, 190),
+    )
+    for queue, blocked in ((2, False), (6, True)):
+        arrivals = [(2 * k, "S", first, kind, 15) for k in range(queue)] + [
+            (30, "S", last, kind, 15)
+        ]
+        assert (run(arrivals, *greens, **SPLIT).trips[queue].stop_line > 100) == blocked
+
+
+def test_a_real_vehicle_waits_for_its_gap():
+    arrivals = [
+        (time, "N", "through", "HDV", 12) for time in itertools.chain(range(0, 30, 3), [45])
+    ]
+    settings = {"signal.permissive": ["NBL", "SBL", "EBL", "WBL"], "cav.max_jerk": 2.5}
+    ground = Ground("NBL", settings, arrivals, scripted((NS, 0, 200)))
+    result = ground.run(120).results()
+    own = result.samples[result.samples.id == result.own[0].id]
+    assert not result.faults and 27 + 7 < own.time[own.x < -3][0] < 45 + 7
