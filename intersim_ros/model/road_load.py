@@ -10,11 +10,11 @@ from intersim_ros.model.jit import jitable
 
 GRAVITY = 9.81  # m/s²
 AIR_DENSITY = 1.2041  # kg/m³
-PETROL_ENERGY = 43_000.0  # J/g; diesel holds as much, to within 1%
+PETROL_ENERGY = 43_000.0  # J/g; diesel is taken to hold as much
 CO2_PER_PETROL = 3.16  # g/g; diesel too
 DRIVELINE = 0.9  # the share of an engine's work that reaches the wheels
 CREEP = 0.5  # m/s; up to this speed an engine idles
-_ROUNDING = 1e-6  # W; so that slowing at exactly coasting_decel burns nothing
+CRAWL = 10 / 3.6  # m/s; below it, the slowing that cuts off the fuel fades away, as in PHEMlight
 
 
 class Body(NamedTuple):
@@ -29,7 +29,8 @@ class Engine(NamedTuple):
     idle: float  # g/s at rest
     friction: float  # g/s that keep it turning in gear
     efficiency: float  # indicated: of the fuel beyond that
-    braking: float  # W that it takes from the wheels with the fuel cut off
+    braking_power: float  # W that it takes from the wheels with the fuel cut off
+    braking_force: float  # N besides, as it turns a little faster at speed
     flywheel: float  # kg; its inertia at the wheels, in first gear
     first_gear: float  # m/s; above it, the gears keep the engine at one speed
 
@@ -45,9 +46,9 @@ _LORRY = Body(12_000.0, 300.0, 0.008, 5.0)
 _BUS = Body(14_500.0, 300.0, 0.008, 5.6)
 # In the order of CLASSES.
 ENGINES = (
-    Engine(Body(1285.0, 40.0, 0.01, 0.66), 0.216, 0.44, 0.375, 3400.0, 1240.0, 4.3),
-    Engine(_LORRY, 0.4, 0.9, 0.45, 20_000.0, 4000.0, 2.5),
-    Engine(_BUS, 0.6, 1.2, 0.45, 25_000.0, 4000.0, 2.5),
+    Engine(Body(1285.0, 40.0, 0.01, 0.66), 0.216, 0.44, 0.38, 2200.0, 60.0, 1240.0, 4.3),
+    Engine(_LORRY, 0.4, 0.9, 0.45, 12_000.0, 400.0, 4000.0, 2.5),
+    Engine(_BUS, 0.6, 1.2, 0.45, 15_000.0, 500.0, 4000.0, 2.5),
 )
 MOTORS = (
     Motor(Body(1830.0, 40.0, 0.01, 0.91), 100.0, 0.98, 0.96),
@@ -60,9 +61,9 @@ MOTORS = (
 def petrol_rate(vehicle_class: int, v: float, u: float) -> float:
     """In g/s."""
     engine = ENGINES[vehicle_class]
-    force = _inertia(engine, v) * u + _resistance(engine.body, v)
-    if v > CREEP and force * max(v, engine.first_gear) + engine.braking < _ROUNDING:
+    if u < 0 and v > CREEP and u <= -coasting_decel(vehicle_class, v):
         return 0.0
+    force = _inertia(engine, v) * u + _resistance(engine.body, v)
     burnt = force * v / (DRIVELINE * engine.efficiency * PETROL_ENERGY)
     if v <= CREEP:
         return engine.idle + max(burnt, 0.0)
@@ -73,8 +74,9 @@ def petrol_rate(vehicle_class: int, v: float, u: float) -> float:
 def coasting_decel(vehicle_class: int, v: float) -> float:
     """In gear with the fuel cut off, in m/s². Slowing at least this hard burns nothing."""
     engine = ENGINES[vehicle_class]
-    force = _resistance(engine.body, v) + engine.braking / max(v, engine.first_gear)
-    return force / _inertia(engine, v)
+    braking = engine.braking_force + engine.braking_power / max(v, engine.first_gear)
+    fading = min(max(v, CREEP) / CRAWL, 1.0)
+    return fading * (_resistance(engine.body, v) + braking) / _inertia(engine, v)
 
 
 @jitable

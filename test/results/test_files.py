@@ -12,6 +12,7 @@ import pytest
 from staged import Car, record, stage
 
 from intersim_ros.model.errors import InputError
+from intersim_ros.model.log import Trip
 from intersim_ros.results import folder, progress
 from intersim_ros.results.audit import audit_folder
 from intersim_ros.results.recorder import Recorder
@@ -42,7 +43,7 @@ def test_the_files_have_their_public_headers(tmp_path):
     summary = record(stage(CARS), tmp_path)
     assert {path.name: path.read_text().splitlines()[0] for path in tmp_path.glob("*.csv")} == {
         "trips.csv": "id,kind,approach,turn,length,width,arrival,entry,stop_line,exit,"
-        "travel_time,stops,energy",
+        "travel_time,stops,energy,class,lane,control_delay,petrol,co2,battery",
         "trajectories.csv": "time,id,p,v,u,x,y,heading,mode",
         "signals.csv": "time,approach,turn,state",
         "plans.csv": "time,id,mode",
@@ -96,9 +97,7 @@ def test_memory_is_flat_even_behind_a_vehicle_that_never_finishes(tmp_path):
     scenario, road, log = stage([Car(speed=20)])
     recorder, trip, held = Recorder(scenario, road, tmp_path), log.trips[0], []
     recorder.warm_up()
-    recorder.add(
-        log._replace(samples=log.samples[:0], trips=[trip._make([*trip[:7], *[None] * 5])])
-    )
+    recorder.add(log._replace(samples=log.samples[:0], trips=[Trip(*trip[:7])]))
     tracemalloc.start()
     for k in range(1, 1201):
         later = trip._replace(id=k, arrival=10.0 * k, entry=10.0 * k, exit=trip.exit + 10 * k)
@@ -230,7 +229,7 @@ def test_a_folder_that_is_no_run_is_refused(tmp_path):
 
 def test_a_trip_dropped_from_the_list_is_missed_even_if_it_never_entered(tmp_path):
     scenario, road, log = stage([Car()])
-    waiting = log.trips[0]._make([1, *log.trips[0][1:7], *[None] * 5])
+    waiting = Trip(1, *log.trips[0][1:7])
     record((scenario, road, log._replace(trips=[*log.trips, waiting])), tmp_path)
     trips = tmp_path / "trips.csv"
     trips.write_text("".join(trips.read_text().splitlines(True)[:-1]))

@@ -26,6 +26,7 @@ class Car:
     lane: int = 0  # among those of the movement
     start: float = 0.0
     wait: float = 0.0
+    vehicle_class: str = "car"
 
 
 def stage(cars, settings=None, lights=(), until=60.0):
@@ -51,7 +52,8 @@ def stage(cars, settings=None, lights=(), until=60.0):
             p, v, energy = p + moved, v + u * step, energy + u * u * step / 2
         done = (left, 0, energy) if left else ()
         times = float(car.entry - car.wait), float(car.entry), line
-        trips.append(Trip(number, car.kind, *movement, size.length, size.width, *times, *done))
+        trip = Trip(number, car.kind, *movement, size.length, size.width, *times, *done)
+        trips.append(trip._replace(vehicle_class=car.vehicle_class))
         if car.kind == "CAV":
             plans.append(PlanEvent(car.entry, number, "unconstrained"))
     changes = [LightChange(0.0, *movement, "green") for movement in road.movements]
@@ -68,13 +70,17 @@ def pieces(log, length):
         def within(time, start=start):
             return time is not None and start <= time < start + length
 
-        trips = [Trip(*trip[:7]) for trip in log.trips if within(trip.arrival)]
-        trips += [Trip(*trip[:8]) for trip in log.trips if within(trip.entry)]
+        trips = [_so_far(trip, 7) for trip in log.trips if within(trip.arrival)]
+        trips += [_so_far(trip, 8) for trip in log.trips if within(trip.entry)]
         trips += [trip for trip in log.trips if within(trip.exit)]
         times = log.samples[:, 0]
         samples = log.samples[(start <= times) & (times < start + length)]
         lights, plans = ([x for x in each if within(x.time)] for each in (log.lights, log.plans))
         yield Log(min(start + length, log.time), samples, trips, lights, plans, log.counts)
+
+
+def _so_far(trip, fields):
+    return Trip(*trip[:fields], vehicle_class=trip.vehicle_class)
 
 
 def record(staged, out=None, every=7.0, complete=True):
