@@ -15,9 +15,10 @@ from intersim_ros.results.rows import BATTERY_DECIMALS, DECIMALS, ID, TIME, U, V
 RAMP = 1.0  # m/s² at which a difference between the speeds at entry and exit is made up
 KWH = 3.6e6  # J
 # The columns of a vehicle's account, in g and J. The last three are of its latest sample.
-_CLASS, _PETROL, _CHARGE, _ENTRY_SPEED, _TIME, _V, _U = range(7)
+_ID, _CLASS, _PETROL, _CHARGE, _ENTRY_SPEED, _TIME, _V, _U = range(8)
+_FIRST_FIELD, _PAST_FIELDS = Trip._fields.index("petrol"), Trip._fields.index("battery") + 1
 _RAMP_PARTS = 32
-_REMEMBERED = 1024
+_REMEMBERED = 1024  # a power of two
 
 
 class ConsumptionMeter:
@@ -25,40 +26,48 @@ class ConsumptionMeter:
 
     def __init__(self, step: float) -> None:
         self._step = step
-        self._accounts: dict[int, list[float]] = {}  # of the vehicles that are driving
+        self._accounts = np.empty((0, _U + 1))  # of the vehicles that are driving, in order of id
 
     def warm_up(self) -> None:
         self.add([], np.zeros((0, 9)))
-        _settle(np.zeros(_U + 1), 0.0, 0.0, self._step)
 
     def add(self, trips: Sequence[Trip], samples: Floats) -> list[Trip]:
-        """The same trips, with what those that have finished consumed."""
-        for trip in trips:
-            if trip.entry is not None and trip.id not in self._accounts:
-                size = CLASSES.index(trip.vehicle_class)
-                self._accounts[trip.id] = [size, 0.0, 0.0, math.nan, 0.0, 0.0, 0.0]
-        ids = sorted(self._accounts)
-        table = np.array([self._accounts[each] for each in ids], float).reshape(-1, _U + 1)
-        _meter(samples, np.array([*ids, math.inf]), table, self._step, np.zeros(_REMEMBERED, int))
-        self._accounts = dict(zip(ids, table.tolist(), strict=True))
-        return [self._closed(trip) for trip in trips]
+        """The same trips, each given once, with what those that have finished consumed."""
+        self._open(trips)
+        ids = np.append(self._accounts[:, _ID], math.inf)
+        _meter(samples, ids, self._accounts, self._step, np.zeros(_REMEMBERED, int))
+        ended = {
+            k: (trip.id, trip.entry - trip.arrival, trip.exit)
+            for k, trip in enumerate(trips)
+            if trip.entry is not None and trip.exit is not None
+        }
+        who, waits, exits = np.array([*ended.values()], float).reshape(-1, 3).T.copy()
+        slots = np.searchsorted(ids, who)
+        petrol, charge = _settle(self._accounts[slots], waits, exits, self._step)
+        self._accounts = np.delete(self._accounts, slots, axis=0)
+        grams = np.round([petrol, CO2_PER_PETROL * petrol], DECIMALS)
+        figures = np.vstack([grams, np.round(charge / KWH, BATTERY_DECIMALS)]).T.tolist()
+        metered = list(trips)
+        for k, own in zip(ended, figures, strict=True):
+            if math.isfinite(sum(own)):  # or else its samples are missing, which the audit reports
+                metered[k] = Trip._make([*trips[k][:_FIRST_FIELD], *own, *trips[k][_PAST_FIELDS:]])
+        return metered
 
-    def _closed(self, trip: Trip) -> Trip:
-        if trip.entry is None or trip.exit is None:
-            return trip
-        account, wait = np.array(self._accounts.pop(trip.id)), max(trip.entry - trip.arrival, 0.0)
-        petrol, charge = map(float, _settle(account, wait, trip.exit, self._step))
-        if not math.isfinite(petrol + charge):  # its samples are missing; the audit says so
-            return trip
-        return trip._replace(
-            petrol=round(petrol, DECIMALS),
-            co2=round(CO2_PER_PETROL * petrol, DECIMALS),
-            battery=round(charge / KWH, BATTERY_DECIMALS),
-        )
+    def _open(self, trips: Sequence[Trip]) -> None:
+        known = set(self._accounts[:, _ID].tolist())
+        entering = [trip for trip in trips if trip.entry is not None and trip.id not in known]
+        new = np.zeros((len(entering), _U + 1))
+        new[:, _ID] = [trip.id for trip in entering]
+        new[:, _CLASS] = [CLASSES.index(trip.vehicle_class) for trip in entering]
+        new[:, _ENTRY_SPEED] = math.nan
+        accounts = np.vstack([self._accounts, new])
+        self._accounts = accounts[np.argsort(accounts[:, _ID])]
 
 
 @jitable
 def _rates(size: int, v: float, u: float) -> tuple[float, float]:
+    if size == 0:  # most are cars, whose parameters the compiler can then fold in
+        return petrol_rate(0, v, u), battery_power(0, v, u)
     return petrol_rate(size, v, u), battery_power(size, v, u)
 
 
@@ -69,7 +78,7 @@ def _meter(samples: Floats, ids: Floats, accounts: Floats, step: float, slots: I
         vehicle, v, u = samples[row, ID], samples[row, V], samples[row, U]
         if not abs(vehicle) < 2**53:
             continue
-        key = int(vehicle) % _REMEMBERED
+        key = int(vehicle) & (_REMEMBERED - 1)
         if ids[slots[key]] != vehicle:
             slots[key] = np.searchsorted(ids, vehicle)
         k = slots[key]
@@ -85,7 +94,16 @@ def _meter(samples: Floats, ids: Floats, accounts: Floats, step: float, slots: I
 
 
 @jit
-def _settle(account: Floats, wait: float, left: float, step: float) -> tuple[float, float]:
+def _settle(accounts: Floats, waits: Floats, exits: Floats, step: float) -> Floats:
+    """A row of petrol, and one of charge."""
+    totals = np.empty((2, len(accounts)))
+    for k in range(len(accounts)):
+        totals[0, k], totals[1, k] = _total(accounts[k], max(waits[k], 0.0), exits[k], step)
+    return totals
+
+
+@jitable
+def _total(account: Floats, wait: float, left: float, step: float) -> tuple[float, float]:
     """With the wait outside, without the last step's part past the exit, and at equal speeds."""
     size, v, u = int(account[_CLASS]), account[_V], account[_U]
     if math.isnan(account[_ENTRY_SPEED]):
