@@ -50,6 +50,9 @@ class Comfort(NamedTuple):
     max_jerk: float
     fuel_weight: float  # s for a gram of petrol
     notice: float  # s by which the signal announces a green; 0 if it waits for a vehicle's call
+    styles: tuple[Style, ...] = STYLES
+    waiting: Style = STYLES[1]
+    followers: float = _FOLLOWERS
 
 
 @jitable
@@ -94,10 +97,9 @@ def _ride(task: Task, comfort: Comfort, now: State, u: float, gives_way: bool) -
     gain = max(top_speed(task, now) - now.v, 0.0) if u > 0 else now.v
     u = math.copysign(min(abs(u), accel if u > 0 else decel, math.sqrt(2.3 * jerk * gain)), u)
     ramp = 2 * gain / abs(u) if abs(u) > 1e-6 else 0.0
-    if ramp == 0 or ramp >= 3 * TICK:
+    if ramp == 0 or (ramp >= TICK and u**2 <= 1.7 * jerk * gain):  # the ticks leave it time to land
         set_piece(lead_in, 0, now.t, now.p, now.v, u if ramp else 0.0, 0.0)
         return Ride(accel, decel, jerk, lead_in[:1], gives_way)
-    ramp = ramp if ramp < TICK else abs(u) / (1.15 * jerk)
     set_piece(lead_in, 0, now.t, now.p, now.v, u, -u / ramp)
     p, v = now.p + ramp * (now.v + ramp * u / 3), now.v + ramp * u / 2
     set_piece(lead_in, 1, now.t + ramp, p, v if v > 1e-9 else 0.0, 0.0, 0.0)
@@ -109,7 +111,7 @@ def _leave(
     task: Task, ride: Ride, comfort: Comfort, request: PlanRequest
 ) -> tuple[int, Floats, float]:
     bounds = corridor(task, ride.lead_in[-1, START])
-    style = STYLES[1 if comfort.fuel_weight else 0]
+    style = comfort.styles[1 if comfort.fuel_weight else 0]
     coasts = coasting_decel(request.vehicle_class, request.v)
     pieces, cut = roll_out(Course(task, bounds, style, coasts, -math.inf), ride, False)
     return _onward(task, pieces, cut)
@@ -128,7 +130,7 @@ def _cheapest(
     )
     coasts = coasting_decel(vehicle_class, 0.8 * task.limits.max_speed)
     for k in range(len(STYLES) if comfort.fuel_weight else 1):
-        pieces, cut = roll_out(Course(task, bounds, STYLES[k], coasts, -math.inf), ride, False)
+        pieces, cut = roll_out(Course(task, bounds, comfort.styles[k], coasts, -math.inf), ride, False)
         if not (crosses_in_green(task, pieces) and _slow_enough(task, pieces)):
             if state_at(pieces, task.green_end)[0] < task.path.line:
                 break  # the styles after it are slower still
@@ -149,7 +151,7 @@ def _stand_by(
 ) -> tuple[Floats, bool]:
     start = ride.lead_in[-1, START]
     task = for_green(task, math.inf, start)
-    style = _HOPEFUL if hopeful else STYLES[1 if comfort.fuel_weight else 0]
+    style = _HOPEFUL if hopeful else comfort.waiting if comfort.fuel_weight else STYLES[0]
     coasts = coasting_decel(vehicle_class, 0.8 * task.limits.max_speed)
     bounds, hold = corridor(task, start), start + comfort.notice
     for attempt in range(3):  # should it overrun: more gently, then at once
@@ -184,7 +186,7 @@ def _cost(task: Task, pieces: Floats, comfort: Comfort, vehicle_class: int) -> f
     petrol += (top - v) * (
         petrol_rate(vehicle_class, mean, 1.0) - petrol_rate(vehicle_class, mean, 0.0)
     )
-    time = end + (top - v) ** 2 / (2 * top) + _FOLLOWERS * time_at(pieces, task.path.line)
+    time = end + (top - v) ** 2 / (2 * top) + comfort.followers * time_at(pieces, task.path.line)
     return float(time + comfort.fuel_weight * petrol)
 
 

@@ -12,6 +12,7 @@ from intersim_ros.model.trajectory import fastest, time_at, within_limits
 
 STOP_SHORT = 1.0  # m before the line
 _LEAST_JERK = 0.002  # m/s³; a gentler stop than this is a crawl that blocks the lane
+_CRAWL = 2.0  # m/s
 _WORTH_MOVING = 4.0  # m
 _MOVE_UP_ACCEL = 0.5  # m/s²
 
@@ -75,8 +76,15 @@ def standby(task: Task, start: State, place: float) -> Floats:
 @jitable
 def wait_inside(task: Task, start: State) -> Floats:
     """With no gap in sight: over the line in this green, to where those who give way wait."""
-    pieces = standby(task, start, task.path.wait - STOP_SHORT)
-    if len(pieces) == 0 or not admissible(task, pieces):
-        return none()
-    speed = fastest(pieces, time_at(pieces, task.path.line), math.inf)
-    return pieces if speed <= task.path.turn_speed else none()
+    place = min(task.path.wait - STOP_SHORT, back_of_queue(task))
+    for attempt in range(3):  # the latest stop may be too late for the green
+        if attempt < 2 and start.v > _CRAWL and place > start.p:
+            duration = (2.0 + 0.4 * attempt) * (place - start.p) / start.v
+            pieces = cubic_between(start, place - start.p, duration, 0.0)
+        else:
+            pieces = standby(task, start, place)
+        if len(pieces) and within_limits(pieces, task.limits, 1e-6) and admissible(task, pieces):
+            speed = fastest(pieces, time_at(pieces, task.path.line), math.inf)
+            if speed <= min(task.path.turn_speed, task.path.exit_speed):
+                return pieces
+    return none()

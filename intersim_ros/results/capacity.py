@@ -25,6 +25,7 @@ def degree_of_saturation(
     """`arrivals` counts vehicles by movement and kind over `period` seconds."""
     flows, work = np.zeros((2, len(road.movements)))  # veh/s, and the share of time in one lane
     gain, heavy = 0.0, 1 + (HEAVY - 1) * sum(scenario.demand.classes.values())
+    signal, phases = scenario.signal, len(road.phases)
     for (movement, kind), count in (+arrivals).items():
         headway = (_human_headway if kind == "HDV" else _cav_headway)(scenario, road, movement)
         flows[road.movements.index(movement)] += count / period
@@ -32,7 +33,6 @@ def degree_of_saturation(
         gain += _green_gained(scenario, road, kind) * count / arrivals.total()
     serves = np.zeros((len(road.movements), len(road.lanes)))
     serves[road.paths["movement"], road.paths["lane"]] = 1
-    signal, phases = scenario.signal, len(road.phases)
     if road.ringed or road.gives_way.any() or signal.policy == "actuated":
         rates = _rates(scenario, road, flows, work, gain)
         return float(_flow_ratios(work / rates, serves).max())
@@ -101,7 +101,9 @@ def _human_headway(scenario: Scenario, road: Road, movement: Movement) -> float:
     wanted = min(hdv.desired_speed, scenario.road.speed_limits.get(movement.approach, np.inf))
     v = np.linspace(0.05, 1, 20) * min(speed_limit, 0.99 * wanted)
     gap = (hdv.standstill + v * hdv.headway) / np.sqrt(1 - (v / wanted) ** hdv.exponent)
-    return HUMAN_DISCHARGE * float(((gap + length) / v).min())
+    # The less time that drivers leave, the less they gain by keeping closer.
+    share = 1 - (1 - HUMAN_DISCHARGE) * min(max(2 * (hdv.headway - 1), 0.0), 1.0)
+    return share * float(((gap + length) / v).min())
 
 
 def _green_gained(scenario: Scenario, road: Road, kind: str) -> float:

@@ -18,7 +18,7 @@ from intersim_ros.road.lanes import Lane, Route, routes
 LEAST_ANGLE = 30.0  # degrees between two legs
 _NO_CORNER = math.radians(150)  # between legs that are more in line than this
 _TAPER = 2.2  # s at the speed limit, which is what a change of lane takes at 3 m/s² sideways
-_IN_TAPER = 0.4  # of a taper's length, at its end, is clear of the lane that it leaves
+_IN_TAPER = 0.33  # of a taper's length, at its end, is clear of the lane that it leaves
 
 
 class Junction(NamedTuple):

@@ -115,6 +115,7 @@ def _arrivals(header: Row, columns: dict[str, int], rows: list[Row]) -> Iterator
             )
         return parsed
 
+    typed = "type" in fold(header.cell(columns.get("kind")))  # such a column may hold either
     # A second row of headings may give the units.
     if rows and all(fold(cell) in _UNITS or cell.endswith("m/s") for cell in rows[0].cells):
         rows = rows[1:]
@@ -126,7 +127,7 @@ def _arrivals(header: Row, columns: dict[str, int], rows: list[Row]) -> Iterator
         check_width(row, header)
         kind, speed = row.cell(columns.get("kind")), row.cell(columns.get("speed"))
         size = row.cell(columns.get("class"))
-        if not size and spelled(kind, CLASSES):  # a column "type" may hold either
+        if not size and typed and spelled(kind, CLASSES):
             kind, size = "", kind
         yield Arrival(
             value(row, "time", MAX_TIME, "s since the start"),

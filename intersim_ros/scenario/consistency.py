@@ -139,7 +139,8 @@ def _check_classes(scenario: Scenario, road: Road) -> None:
     _require(sum(shares.values()) <= 1 + 1e-9, f"demand.classes is {shares}; that is over 100%")
     offside, widest = turns_outwards(scenario.road)[0], largest(scenario).width
     across = [p for p in road.paths if p.takes_heavy and road.movements[p.movement].turn == offside]
-    for name in shares:
+    # Release 0.1.0 let a car of any length cut its corners, and its scenarios must still open.
+    for name in shares if scenario.road.setback is None else in_use(scenario):
         own = in_use(scenario)[name]
         _require(
             own.width + 0.3 <= lane_width + 1e-9,

@@ -70,7 +70,7 @@ def fitted(read, tmp_path):
             {"E": 135},
         ),
         (
-            {"NBT": 1, "NBL2": 2, "NBL": 0, "EBT": 3, "NEL": 0, "NER": 0, "SBT": 4},
+            {"NBT": 1, "NBL2": 0, "NBL": 2, "EBT": 3, "NEL": 0, "NER": 0, "SBT": 4},
             {"NBT": 1, "NBL": 2, "EBT": 3, "SBT": 4},
             {},
         ),

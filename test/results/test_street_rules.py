@@ -64,7 +64,7 @@ CASES = {
     "a ramp to too much": (
         {"discomfort": 1},
         [Car(speed=2, controls={1 + k / 10: 0.2 * k for k in range(12)})],
-        {"cav.max_jerk": 2.5},
+        {"cav.max_jerk": 2.5, "cav.max_speed": 30},
     ),
 }
 

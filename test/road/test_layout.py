@@ -35,7 +35,8 @@ def test_a_path_has_no_gap_or_kink_and_projection_undoes_it(seed):
 
 
 def outlines(path, size):
-    for p in np.arange(path.line, path.box_end + size.length, 1.3):
+    """Staggered by lane, as Matplotlib takes edges that lie in one line to cross."""
+    for p in np.arange(path.line + path.lane / 50, path.box_end + size.length, 1.3):
         x, y, heading = pose(path, p, size.length)
         corners = np.array([0.5j, -0.5j, -0.5j, 0.5j, 0.5j]) * size.width
         corners = complex(x, y) + (corners - [0, 0, size.length, size.length, 0]) * np.exp(
