@@ -18,7 +18,7 @@ KWH = 3.6e6  # J
 _ID, _CLASS, _PETROL, _CHARGE, _ENTRY_SPEED, _TIME, _V, _U = range(8)
 _FIRST_FIELD, _PAST_FIELDS = Trip._fields.index("petrol"), Trip._fields.index("battery") + 1
 _RAMP_PARTS = 32
-_REMEMBERED = 1024  # a power of two
+_REMEMBERED = 1024
 
 
 class ConsumptionMeter:
@@ -66,8 +66,6 @@ class ConsumptionMeter:
 
 @jitable
 def _rates(size: int, v: float, u: float) -> tuple[float, float]:
-    if size == 0:  # most are cars, whose parameters the compiler can then fold in
-        return petrol_rate(0, v, u), battery_power(0, v, u)
     return petrol_rate(size, v, u), battery_power(size, v, u)
 
 
@@ -78,7 +76,7 @@ def _meter(samples: Floats, ids: Floats, accounts: Floats, step: float, slots: I
         vehicle, v, u = samples[row, ID], samples[row, V], samples[row, U]
         if not abs(vehicle) < 2**53:
             continue
-        key = int(vehicle) & (_REMEMBERED - 1)
+        key = int(vehicle) % _REMEMBERED
         if ids[slots[key]] != vehicle:
             slots[key] = np.searchsorted(ids, vehicle)
         k = slots[key]

@@ -120,8 +120,8 @@ class StoredRun:
             raise ValueError(f"no vehicle is {length:g} by {width:g} m")
         entry, line, left, _, stops, energy = (_number(x) if x else None for x in cells[7:13])
         count = None if stops is None else int(stops)
-        sizes, times = (length, width), (arrival, entry, line, left)
-        trip = Trip(_whole(cells[0]), kind, side, turn, *sizes, *times, count, energy)
+        known = Trip(_whole(cells[0]), kind, side, turn, length, width, arrival)
+        trip = known._replace(entry=entry, stop_line=line, exit=left, stops=count, energy=energy)
         if len(cells) == FIRST_TRIP_COLUMNS:
             free = float(self.road.free_flow[self.road.paths_of(Movement(side, turn))[0]])
             delay = None if left is None or kind == "external" else round(left - arrival - free, 3)
