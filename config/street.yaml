@@ -25,7 +25,7 @@ cav:
   max_speed: 30
   max_accel: 2.5
   max_jerk: 2.5
-  reaction_time: 1
+  reaction_time: 0.8          # they know the plans of those ahead
   cross_on_amber: true        # an actuated green is sure for too short a time to plan on
 
 hdv:

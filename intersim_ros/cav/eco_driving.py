@@ -28,7 +28,8 @@ class Style(NamedTuple):
     easing: float  # m/s² of braking that it leaves things until
     foresight: int  # ticks; a bound further off than this does not slow it
     run_up: float  # s of speeding up before the line, so as to waste less of the green
-    haste: float  # the share of the limit that it cruises at
+    shedding: float  # how much faster than it must it slows to a lower speed
+    hurries: bool  # up to the line at the limit, and not at its cruising speed
 
 
 class Course(NamedTuple):
@@ -36,6 +37,7 @@ class Course(NamedTuple):
     corridor: Corridor
     style: Style
     coasting: float  # m/s² of slowing with no fuel
+    cruise: float  # the share of the limit that it is content with
     hold: float  # with no green announced: the time before which there will be none
 
 
@@ -43,6 +45,7 @@ class Wish(NamedTuple):
     near: float  # the speed that what is close ahead allows
     far: float  # the speed that meets nothing further on
     need: float  # the steady acceleration that just keeps to every bound
+    shed: float  # and that which gets it down to `far` in time
 
 
 @borrowing
@@ -62,7 +65,7 @@ def _for_traffic(course: Course, k: int, at: State) -> Wish:
             near = min(near, speed)
         elif j <= foresight and (k + j <= settled or at.t + time <= course.hold):
             far = min(far, speed)
-    return Wish(near, far, need)
+    return Wish(near, far, need, need)
 
 
 @borrowing
@@ -70,19 +73,21 @@ def _for_light(course: Course, at: State, braking: State) -> Wish:
     task, style = course.task, course.style
     wait = task.green_start + _AFTER_GREEN - at.t
     if at.p > task.path.line or wait <= TICK / 4:
-        return Wish(math.inf, math.inf, math.inf)
+        return Wish(math.inf, math.inf, math.inf, math.inf)
     distance = task.path.line - (STOP_SHORT if wait == math.inf else STOP_SHORT / 2) - at.p
     to_stop = distance - (braking.p - at.p) - 0.25 * min(at.v, 3.0)  # the last is for easing off
     need, far = -(braking.v**2) / (2 * max(to_stop, distance / 2, 0.01)), math.inf
+    time = wait if wait < math.inf else course.hold - at.t
     if wait < math.inf:
         if at.v * wait < 2 * distance:
             need = 2 * (distance - at.v * wait) / wait**2
         gain = min(task.limits.max_speed, task.path.turn_speed) - min(at.v, distance / wait)
         run_up = min(style.run_up, max(gain, 0.0) / style.accel)
         far = (distance - style.accel * run_up**2 / 2) / wait if wait > run_up else math.inf
-    elif course.hold > at.t + _RESPONSE:
-        far = distance / (course.hold - at.t)
-    return Wish(distance / min(wait, _CLOSE * TICK), far, need)
+    elif time > _RESPONSE:
+        far = distance / time
+    shed = 2 * (far - at.v) / time if far < at.v else need
+    return Wish(distance / min(wait, _CLOSE * TICK), far, need, shed)
 
 
 @jitable
@@ -121,14 +126,17 @@ def wanted_accel(course: Course, k: int, at: State, u: float, jerk: float) -> fl
     braking = State(at.t + lag, at.p + v * lag, v)
     traffic, light = _for_traffic(course, k, at), _for_light(course, at, braking)
     need = min(traffic.need, light.need)
+    shed = min(traffic.shed, light.shed)
     speed = min(traffic.near, light.near, max(min(traffic.far, light.far), _CRAWL))
-    if style.haste < 1 and at.p <= course.task.path.line:
-        speed = min(speed, style.haste * course.task.limits.max_speed)
+    if course.cruise < 1 and at.p > course.task.path.line:
+        speed = min(speed, course.cruise * course.task.path.exit_speed)
+    elif course.cruise < 1 and not style.hurries:
+        speed = min(speed, course.cruise * course.task.limits.max_speed)
     if speed < (2 * _CREEP if at.v == 0 else _CREEP):
         u = -max(0.5, 2 * at.v)
     else:
-        u = max((speed - at.v) / _RESPONSE, -max(course.coasting, -1.3 * need))
+        u = max((speed - at.v) / _RESPONSE, -max(course.coasting, -style.shedding * shed))
         u = u if abs(u) > 0.03 else 0.0  # a steady speed needs few pieces
     if course.task.green_start - at.t < _TIMING:
-        u = min(u, max(light.need, 0.0))
+        u = min(u, light.need)
     return min(u, _braking(need, style.easing), _for_turn(course, at, braking))

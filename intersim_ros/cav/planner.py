@@ -42,7 +42,9 @@ from intersim_ros.model.trajectory import coasting
 from intersim_ros.road.road import Road
 
 Plan = tuple[int, Floats, float]  # mode, pieces, when to replan
-_NOTICE = 16.0  # s; a green that is not announced is taken to be at least this far off
+_NOTICE = 26.0  # s; a green that is not announced is taken to be at least this far off
+# Drag is most of what an electric car can save, so a weight on fuel also lowers the cruising speed.
+_SLOWER, _SLOWEST = 0.04, 0.8  # shares of the limit: for each s/g, and in all
 _USUAL_JERK = 2.5  # m/s³, where only fuel_weight is set
 
 
@@ -60,7 +62,9 @@ class Planner:
         automatic = "glide" if policy == "predictive" or smooth else "paper"
         glides = (automatic if cav.planner == "auto" else cav.planner) == "glide"
         notice = 0.0 if policy == "actuated" else _NOTICE
-        comfort = Comfort(cav.max_jerk or _USUAL_JERK, scenario.fuel_weight or 0.0, notice)
+        weight = scenario.fuel_weight or 0.0
+        cruise = max(1 - _SLOWER * weight, _SLOWEST)
+        comfort = Comfort(cav.max_jerk or _USUAL_JERK, weight, notice, cruise)
         self.effort_weight = ENERGY_WEIGHT if glides and not smooth else None
         self.comfort = comfort if glides and smooth else None
 

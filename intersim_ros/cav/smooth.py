@@ -32,14 +32,14 @@ from intersim_ros.model.messages import (
 from intersim_ros.model.road_load import coasting_decel, petrol_rate
 from intersim_ros.model.trajectory import coasting, fastest, set_piece, state_at, time_at
 
-STYLES = (
-    Style(accel=2.0, easing=2.0, foresight=SIGHT, run_up=5.0, haste=1.0),
-    Style(accel=1.6, easing=1.0, foresight=SIGHT, run_up=3.0, haste=1.0),
-    Style(accel=1.3, easing=0.55, foresight=SIGHT, run_up=0.0, haste=1.0),
-    Style(accel=1.0, easing=0.4, foresight=SIGHT, run_up=0.0, haste=0.85),
+STYLES = (  # from the quickest to the thriftiest
+    Style(accel=2.0, easing=2.0, foresight=SIGHT, run_up=2.0, shedding=1.4, hurries=True),
+    Style(accel=2.0, easing=1.2, foresight=SIGHT, run_up=2.0, shedding=1.4, hurries=True),
+    Style(accel=1.6, easing=0.6, foresight=SIGHT, run_up=0.0, shedding=1.4, hurries=False),
+    Style(accel=1.2, easing=0.35, foresight=SIGHT, run_up=0.0, shedding=1.3, hurries=False),
 )
 # On an actuated green that may yet be extended, to slow early would be to lose it.
-_HOPEFUL = Style(accel=2.0, easing=2.6, foresight=4, run_up=0.0, haste=1.0)
+_HOPEFUL = Style(accel=2.0, easing=2.6, foresight=4, run_up=0.0, shedding=1.3, hurries=True)
 _FOLLOWERS = 1.0  # the further cost of each second to the line, for those held up behind
 _USUAL_JERK = 0.8  # of the limit; the rest is for a new plan to join the old one's ramp
 _FURTHEST = 80.0  # s to a green that is worth planning for
@@ -50,9 +50,7 @@ class Comfort(NamedTuple):
     max_jerk: float
     fuel_weight: float  # s for a gram of petrol
     notice: float  # s by which the signal announces a green; 0 if it waits for a vehicle's call
-    styles: tuple[Style, ...] = STYLES
-    waiting: Style = STYLES[1]
-    followers: float = _FOLLOWERS
+    cruise: float  # the share of the limit
 
 
 @jitable
@@ -111,9 +109,11 @@ def _leave(
     task: Task, ride: Ride, comfort: Comfort, request: PlanRequest
 ) -> tuple[int, Floats, float]:
     bounds = corridor(task, ride.lead_in[-1, START])
-    style = comfort.styles[1 if comfort.fuel_weight else 0]
+    style = STYLES[1 if comfort.fuel_weight else 0]
     coasts = coasting_decel(request.vehicle_class, request.v)
-    pieces, cut = roll_out(Course(task, bounds, style, coasts, -math.inf), ride, False)
+    pieces, cut = roll_out(
+        Course(task, bounds, style, coasts, comfort.cruise, -math.inf), ride, False
+    )
     return _onward(task, pieces, cut)
 
 
@@ -130,7 +130,9 @@ def _cheapest(
     )
     coasts = coasting_decel(vehicle_class, 0.8 * task.limits.max_speed)
     for k in range(len(STYLES) if comfort.fuel_weight else 1):
-        pieces, cut = roll_out(Course(task, bounds, comfort.styles[k], coasts, -math.inf), ride, False)
+        pieces, cut = roll_out(
+            Course(task, bounds, STYLES[k], coasts, comfort.cruise, -math.inf), ride, False
+        )
         if not (crosses_in_green(task, pieces) and _slow_enough(task, pieces)):
             if state_at(pieces, task.green_end)[0] < task.path.line:
                 break  # the styles after it are slower still
@@ -151,11 +153,11 @@ def _stand_by(
 ) -> tuple[Floats, bool]:
     start = ride.lead_in[-1, START]
     task = for_green(task, math.inf, start)
-    style = _HOPEFUL if hopeful else comfort.waiting if comfort.fuel_weight else STYLES[0]
+    style = _HOPEFUL if hopeful else STYLES[1 if comfort.fuel_weight else 0]
     coasts = coasting_decel(vehicle_class, 0.8 * task.limits.max_speed)
     bounds, hold = corridor(task, start), start + comfort.notice
     for attempt in range(3):  # should it overrun: more gently, then at once
-        course = Course(task, bounds, STYLES[1] if attempt else style, coasts, hold)
+        course = Course(task, bounds, STYLES[1] if attempt else style, coasts, comfort.cruise, hold)
         pieces, cut = roll_out(course, ride, attempt == 2)
         if pieces[-1, V] == 0 and pieces[-1, P] < task.path.line - LINE_MARGIN:
             return pieces, cut or attempt == 2
@@ -186,7 +188,7 @@ def _cost(task: Task, pieces: Floats, comfort: Comfort, vehicle_class: int) -> f
     petrol += (top - v) * (
         petrol_rate(vehicle_class, mean, 1.0) - petrol_rate(vehicle_class, mean, 0.0)
     )
-    time = end + (top - v) ** 2 / (2 * top) + comfort.followers * time_at(pieces, task.path.line)
+    time = end + (top - v) ** 2 / (2 * top) + _FOLLOWERS * time_at(pieces, task.path.line)
     return float(time + comfort.fuel_weight * petrol)
 
 

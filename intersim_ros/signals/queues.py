@@ -18,7 +18,7 @@ _SHIELDED = 0.15  # the share of that left behind a CAV, whose glide keeps the l
 _HUMAN_WARNING = 9.0  # s from the line at which a human starts to brake for red
 _HUMAN_BRAKES = 4.0  # s from the line at which that starts to cost fuel
 _CAV_RESERVE = 2.0  # m/s; at this speed a CAV uses up the road that it has left
-_SURE = 1.0  # s of amber that a CAV cannot count on, as its leader might brake
+_SURE = 2.0  # s of amber that a CAV cannot count on, as its leader might brake
 _HEAVY = 2.0  # the headways that a lorry or a bus takes
 _TURN_DECEL = 1.5  # m/s²
 
@@ -94,7 +94,7 @@ def _nominal_vehicles(scenario: Scenario, road: Road) -> Records:
     human.headway = hdv.headway + human.spacing / (0.55 * wanted)
     automated.start_up, human.start_up = 0.2, 1.4 + hdv.start_delay
     cannot_stop = min(wanted / (2 * hdv.firm_decel), road.timings[0].amber - 0.5)
-    automated.margin = 0.6 - (road.timings[0].amber - _SURE) * cav.cross_on_amber
+    automated.margin = 0.6 - max(road.timings[0].amber - _SURE, 0.0) * cav.cross_on_amber
     human.margin = -0.65 * cannot_stop
     return table
 

@@ -11,7 +11,7 @@ import numpy as np
 from intersim_ros.model.arrays import Record, Records
 from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import AT_REST
-from intersim_ros.model.messages import AMBER, EXTERNAL, HDV, RED
+from intersim_ros.model.messages import AMBER, CAV, EXTERNAL, FALLBACK, HDV, RED
 from intersim_ros.model.trajectory import time_at
 from intersim_ros.world import timing
 from intersim_ros.world.lights import next_green
@@ -24,7 +24,7 @@ _FULL_STOP = 1.0  # s at rest before a turn on red
 _AT_THE_PLACE = 3.5  # m before a wall at which a driver looks for gaps
 _GENTLE = 1.5  # m/s²
 _NOTICE = 4.0  # s before its green at which a vehicle may be cleared
-_IN_HAND = 2.5  # s
+_IN_HAND = 1.6  # s
 _LOOK_AGAIN = 1.0  # s between plans for a CAV that waits
 
 
@@ -64,7 +64,11 @@ def _arrival(traffic: Traffic, rival: Record, car: Record, now: float) -> float:
     if stops_anyway or not gives_way(car, rival, traffic.pairs):
         return math.inf
     wait = timing.light_opens(traffic, rival, now) - now
-    return timing.soonest(rival, path, pair.zone_start, wait, traffic.parameters)
+    soonest = timing.soonest(rival, path, pair.zone_start, wait, traffic.parameters)
+    if rival.kind == CAV and rival.mode != FALLBACK:  # it can keep to its plan, whatever else comes
+        planned = time_at(traffic.plans[rival.slot, : rival.pieces], pair.zone_start) - now
+        return max(soonest, planned) if planned < math.inf else soonest
+    return soonest
 
 
 @borrowing

@@ -61,7 +61,7 @@ def take_commands(cars: Records, rows: Floats, time: float) -> None:
 @jitable
 def _eased(car: Record, speed: float, step: float) -> float:
     """A plan that comes late starts from a past acceleration; the ride must not show that."""
-    if car.max_jerk == math.inf:
+    if car.max_jerk == math.inf or car.jolted:
         return speed
     u, change = min(max(car.u, -COMFORT_DECEL), COMFORT_ACCEL), car.max_jerk * step
     low, high = max(u - change, -COMFORT_DECEL), min(u + change, COMFORT_ACCEL)
@@ -160,6 +160,7 @@ def advance(traffic: Traffic, now: float) -> int:
             cap = safety_cap(car, path, green, now, limits)
             before = counts.filter_actions
             car.u = _filtered(car, speed, cap, counts, limits)
+            car.jolted = counts.filter_actions > before or mode == FALLBACK
             if counts.filter_actions > before and car.max_jerk < math.inf:
                 # The record shows that this was no plan's doing; the next starts from here.
                 mode, car.replan_at = FALLBACK, -math.inf

@@ -12,6 +12,7 @@ from intersim_ros.world.traffic import Parameters, Traffic
 _HUMAN_EFFORT = 0.9  # of max_accel, that the IDM keeps up at turning speeds
 _CAV_ACCEL, _CAV_LAG = 1.8, 0.6  # m/s² and s; any planner must do this well to be given a gap
 _AIR = 0.5  # s from leaving a conflict zone until another may reach it
+_COASTING = 0.6  # m/s²
 _LIFT_OFF = 2.5  # m/s², the most that merging may make a driver brake
 
 
@@ -108,8 +109,11 @@ def lead_needed(
     accel, top = _briskest(rival, path, parameters)
     v = max(min(rival.v + accel * in_time, top, path.turn_speed), 1.0)
     # A CAV's filter keeps it able to stop short of a zone until that is clear.
-    reach = 0.0 if rival.kind == HDV else braking_reach(v, limits_of(rival, path, parameters.cav))
-    room = reach + _AIR * v
+    room = _AIR * v
+    if rival.kind != HDV:  # but it knows in time, and may coast for part of that
+        coasts = min(max(in_time - 2, 0.0), 4.0)
+        limits, slowed = limits_of(rival, path, parameters.cav), max(v - _COASTING * coasts, v / 2)
+        room = max(room, braking_reach(slowed, limits) + _AIR / 2 * v - (v - slowed) * coasts / 2)
     if pair.merge:  # the gap at which the IDM brakes no harder than that
         accel, easing = parameters.human_accel, parameters.human_easing
         closing = v * max(v - speed, 0.0) / (2 * math.sqrt(accel * easing))

@@ -16,6 +16,7 @@ CAR = record_type(
     max_accel=float,
     max_decel=float,
     max_jerk=float,  # inf for one whose acceleration may jump
+    jolted=bool,  # on the last step, by the safety filter
     margin=float,  # m by which it may be further on than it is measured; 0 unless it is real
     time_margin=float,  # s that its plans keep from the start and the end of a green
     on_route=bool,  # false for a real vehicle that fits no path, and so is only an outline
