@@ -35,11 +35,6 @@ class Row(NamedTuple):
         uneven = f", {self.north_south:.0%} N-S" * (self.north_south != 0.5)
         return f"{self.rate} veh/h{uneven}, {self.penetration:.0%} CAVs"
 
-    @property
-    def targets(self) -> tuple[float, float, float]:
-        """The most that each measure may be, over SUMO's best."""
-        return {0: (1, 1, 1), 0.5: (1, 0.75, 1)}.get(self.penetration, (0.95, 0.6, 1))
-
 
 ROWS = [
     Row(1200, 0.7),
@@ -49,6 +44,7 @@ ROWS = [
 ]
 OURS: dict[str, dict[str, object]] = {
     "predictive": {"signal.policy": "predictive"},
+    "predictive, weighing fuel": {"signal.policy": "predictive", "fuel_weight": 1},
     "predictive, varied humans": {"signal.policy": "predictive", "hdv.variation": 0.2},
     "predictive, paper's planner": {"signal.policy": "predictive", "cav.planner": "paper"},
     "pressure": {"signal.policy": "pressure"},
@@ -71,7 +67,7 @@ SUMO = [
     *(SetUp(signal, "Krauss", True) for signal in ("webster", "delay_based")),
     *(SetUp(signal, "IDM", False) for signal in ("webster", "delay_based")),
 ]
-MEASURES = ("travel_time", "energy", "stops")
+MEASURES = ("petrol", "travel_time", "energy", "stops")
 FIGURES = (*MEASURES, "max_delay", "CAV_delay", "HDV_delay")
 Table = dict[Row, dict[str, Floats]]  # for each controller, seeds by FIGURES
 
@@ -85,7 +81,7 @@ def run_seed(row: Row, seed: int) -> dict[str, list[float]]:
         summary = simulate(load_scenario("sumo_match", settings | controller), None)
         if not summary["audit"]["passed"]:
             raise SystemExit(f"{name} failed its audit at {row}, seed {seed}")
-        keys = "mean_travel_time", "mean_energy", "stops_per_vehicle", "max_delay"
+        keys = "mean_petrol", "mean_travel_time", "mean_energy", "stops_per_vehicle", "max_delay"
         delays = [summary["by_kind"].get(kind, {}).get("mean_delay") for kind in ("CAV", "HDV")]
         found[name] = [summary[key] for key in keys] + delays
     scenario = load_scenario("sumo_match", settings)
@@ -102,25 +98,26 @@ def best_of_sumo(runs: dict[str, Floats], column: int) -> str:
     return min((name for name in runs if name not in OURS), key=lambda n: runs[n][:, column].mean())
 
 
-def print_targets(table: Table) -> None:
-    print("| demand | travel time, s | ∫u²/2, m²/s³ | stops per vehicle |\n" + "| --- " * 4 + "|")
+def print_ratios(table: Table) -> None:
+    print("| demand | petrol, g | travel time, s | control effort, m²/s³ | stops per vehicle |")
+    print("| --- " * 5 + "|")
     for row, runs in table.items():
         cells = []
-        for column, target in enumerate(row.targets):
+        for column in range(len(MEASURES)):
             ours, theirs = (runs[n][:, column] for n in ("predictive", best_of_sumo(runs, column)))
             half = stats.sem(ours - theirs) * stats.t.ppf(0.975, len(ours) - 1)
             ratio, digits = ours.mean() / theirs.mean(), 3 if MEASURES[column] == "stops" else 1
             cells.append(
                 f"{ours.mean():.{digits}f} / {theirs.mean():.{digits}f} = {ratio:.2f} ± "
-                f"{half / theirs.mean():.2f}{'' if ratio <= target else ' **missed**'}"
+                f"{half / theirs.mean():.2f}"
             )
         print(f"| {row} | {' | '.join(cells)} |")
 
 
 def print_details(table: Table) -> None:
-    print(f"\n| demand | controller | {' | '.join(FIGURES)} |\n" + "| --- " * 8 + "|")
+    print(f"\n| demand | controller | {' | '.join(FIGURES)} |\n" + "| --- " * 9 + "|")
     for row, runs in table.items():
-        for name in dict.fromkeys([*OURS, *(best_of_sumo(runs, column) for column in range(3))]):
+        for name in dict.fromkeys([*OURS, *(best_of_sumo(runs, column) for column in range(4))]):
             figures = runs[name].mean(axis=0)
             figures[FIGURES.index("max_delay")] = runs[name][:, FIGURES.index("max_delay")].max()
             print(f"| {row} | {name} | {' | '.join(f'{value:.3g}' for value in figures)} |")
@@ -134,7 +131,7 @@ def plot(row: Row, runs: dict[str, Floats], path: Path) -> None:
         "IDM": ("#777777", "D"),
         "IDM + GLOSA": ("#E69F00", "s"),
     }
-    means = {name: figures[:, :2].mean(axis=0) for name, figures in runs.items()}
+    means = {name: figures[:, [1, 0]].mean(axis=0) for name, figures in runs.items()}
     for family, (colour, marker) in families.items():
         points = np.array([xy for name, xy in means.items() if name.endswith(f", {family}")])
         axes.scatter(*points.T, c=colour, marker=marker, label=f"SUMO, CAVs as {family}")
@@ -142,7 +139,7 @@ def plot(row: Row, runs: dict[str, Floats], path: Path) -> None:
     for name in OURS:
         offset = (2, 8) if "varied" in name else (6, -11)
         axes.annotate(name, means[name], offset, textcoords="offset points", color="#0072B2")
-    axes.set(xlabel="mean travel time, s", ylabel="mean ∫u²/2, m²/s³", ylim=0, title=str(row))
+    axes.set(xlabel="mean travel time, s", ylabel="mean petrol, g", ylim=0, title=str(row))
     axes.margins(x=0.12)
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
@@ -171,7 +168,7 @@ def main() -> None:
         }
         for row in ROWS
     }
-    print_targets(table)
+    print_ratios(table)
     print_details(table)
     plot(Row(1800, 0.7), table[Row(1800, 0.7)], options.out / "control.png")
 

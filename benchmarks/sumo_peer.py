@@ -4,13 +4,18 @@ import importlib
 import statistics
 import subprocess
 import xml.etree.ElementTree as ET
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from intersim_ros.model.log import SAMPLE_COLUMNS, Trip
 from intersim_ros.model.movement import MOVEMENTS, Movement
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.results.consumption import ConsumptionMeter
+from intersim_ros.results.rows import ID, TIME, U, V
 from intersim_ros.scenario.arrivals_file import Arrival
 
 LEGS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
@@ -194,6 +199,20 @@ def prepare(folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scen
     ]
 
 
+def _petrol(trips: list[dict[str, str]], series: dict[str, list[float]], step: float) -> float:
+    """The mean, by the meter that our own runs have."""
+    listed, blocks = [], []
+    for trip in trips:
+        speeds, id_ = np.array(series[trip["id"]]), int(trip["id"])
+        rows = np.zeros((len(speeds), len(SAMPLE_COLUMNS)))
+        rows[:, TIME], rows[:, ID] = step * np.arange(len(speeds)), id_
+        rows[:, V], rows[:-1, U] = speeds, np.diff(speeds) / step
+        times = -float(trip["departDelay"]), 0.0, None, step * len(speeds)
+        listed.append(Trip(id_, trip["vType"], "", "", 0.0, 0.0, *times))
+        blocks.append(rows)
+    return statistics.fmean(t.petrol for t in ConsumptionMeter(step).add(listed, np.vstack(blocks)))
+
+
 def run(
     folder: Path, set_up: SetUp, arrivals: list[Arrival], scenario: Scenario
 ) -> dict[str, float]:
@@ -203,6 +222,7 @@ def run(
     sumo.start([*prepare(folder, set_up, arrivals, scenario), "--tripinfo-output", str(trips_file)])
     speeds: dict[str, float] = {}
     halted: set[str] = set()
+    series: dict[str, list[float]] = defaultdict(list)
     energy, stops, speed_of = 0.0, 0, sumo.vehicle.getSpeed
     while sumo.simulation.getMinExpectedNumber():
         sumo.simulationStep()
@@ -210,6 +230,7 @@ def run(
             speed = speed_of(vehicle)
             energy += (speed - speeds.get(vehicle, speed)) ** 2 / (2 * scenario.step)
             speeds[vehicle] = speed
+            series[vehicle].append(speed)
             if speed > 2:
                 halted.discard(vehicle)
             elif speed < 0.1 and vehicle not in halted:
@@ -225,6 +246,7 @@ def run(
         "travel_time": statistics.fmean(time for _, time in times),
         "energy": energy / len(arrivals),
         "stops": stops / len(arrivals),
+        "petrol": _petrol(trips, series, scenario.step),
         "max_delay": max(delay for _, delay in delays),
     }
     for kind in {kind for kind, _ in delays}:

@@ -27,13 +27,22 @@ from intersim_ros.results.folder import TRIPS, claim, release
 from intersim_ros.results.rows import HEADERS, travel_time
 from intersim_ros.results.stored import StoredRun
 from intersim_ros.results.summary import describe
-from intersim_ros.road.road import Road as Road
+from intersim_ros.road import road as tables
+from intersim_ros.road.geometry import FLAT
 from intersim_ros.scenario.loading import check_in_process
 from intersim_ros.scenario.loading import load_scenario as load_scenario
 from intersim_ros.simulation import simulate
 
 Table = dict[str, NDArray[Any]]  # columns by name, as pandas.DataFrame takes them
 _TYPES = {"id": int} | dict.fromkeys(("kind", "approach", "turn", "state", "vehicle_class"), str)
+
+
+class Road(tables.Road):
+    """The scenario's lanes, paths and phases."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self.paths = self.paths[list(FLAT.names or ())].astype(FLAT)  # a table, as pandas takes it
 
 
 class Results:
@@ -114,7 +123,7 @@ def run(
 
 def builtin_planner(scenario: Scenario) -> Callable[[PlanRequest], Trajectory]:
     """The planner that the scenario would use, for a planner of your own to start from."""
-    return Planner(scenario, Road(scenario)).plan
+    return Planner(scenario, tables.Road(scenario)).plan
 
 
 def _table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:

@@ -53,3 +53,9 @@ def test_a_run_without_a_folder_leaves_nothing_behind():
 def test_a_scenario_changed_by_hand_is_checked():
     with pytest.raises(intersim_ros.InputError, match="penetration is 70"):
         intersim_ros.run(dataclasses.replace(intersim_ros.load_scenario(), penetration=70))
+
+
+def test_the_paths_of_a_road_are_a_flat_table():
+    paths = intersim_ros.Road(intersim_ros.load_scenario("street")).paths
+    assert all(paths[name].shape == (12,) for name in paths.dtype.names)
+    assert paths[0].line == 250 and paths["end"][0] == 450

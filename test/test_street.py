@@ -58,7 +58,7 @@ def test_each_leg_has_its_own_limit(kind, smooth, limits):
 
 @pytest.mark.parametrize("kind", ["HDV", "CAV"])
 def test_on_a_free_road_there_is_no_control_delay_and_red_adds_what_it_takes(kind):
-    arrival, exact = [(0, "S", "through", kind, 30)], {"hdv.variation": 0}
+    arrival, exact = [(0, "S", "through", kind, 30)], {"hdv.variation": 0, "fuel_weight": 0}
     free = drive(arrival, exact, "street", policy=ALL_GREEN).summary
     assert (
         free["mean_control_delay"] == pytest.approx(0, abs=0.05) and free["level_of_service"] == "A"

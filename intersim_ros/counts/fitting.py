@@ -41,7 +41,7 @@ class Fitted(NamedTuple):
 def fit_scenario(reading: Reading, overrides: Settings) -> Fitted:
     """What the overrides set is neither fitted nor assumed."""
     (street,), top = source_layers(PRESET), layer(overrides)
-    fitted, notes = _counted(reading), []
+    fitted, notes = _counted(reading), list[str]()
     for part, keys in _PARTS.items():
         if given := {key: reading.street[key] for key in keys if key in reading.street}:
             try:

@@ -85,7 +85,7 @@ def _sharpest(path: Record, start: float, end: float) -> float:
     """The most curvature between two positions."""
     chain, most = path.chain, 0.0
     for k in range(path.segments - 1):
-        if chain[k, ALONG] < end + MOTION and chain[k + 1, ALONG] > start:
+        if chain[k, ALONG] < end + MOTION and chain[k + 1, ALONG] > start - MOTION:
             most = max(most, abs(chain[k, CURVATURE]))
     return most
 
@@ -111,7 +111,7 @@ def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[
             found.append((MISSING, time, car.id, -1, (tick - car.tick - 1) * step))
         elif not car.measured:
             bend = abs(moved) * (
-                _sharpest(path, p - car.length - 1, p) if heading != car.heading else 0.0
+                _sharpest(path, car.p - car.length, p) if heading != car.heading else 0.0
             )
             chord = math.sqrt((x - car.x) ** 2 + (y - car.y) ** 2)
             turned = abs(heading - car.heading)

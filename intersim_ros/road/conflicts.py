@@ -99,8 +99,7 @@ def _first_bend(path: Record) -> float:
 
 
 def _places(path: Record, positions: Floats) -> Places:
-    places: Places = centre_line(path, positions) @ (1, 1j)
-    return places
+    return centre_line(path, positions).view(np.complex128)[:, 0]
 
 
 def _frame(path: Record, positions: Floats) -> tuple[Places, Places]:

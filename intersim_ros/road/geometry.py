@@ -12,7 +12,7 @@ MAX_SEGMENTS = 48
 ALONG, X, Y, HEADING, CURVATURE, COS, SIN = range(7)
 
 # Positions are metres along the path from its entry. The origin of x and y is the centre.
-PATH = record_type(
+FLAT = record_type(
     movement=int,  # index into Road.movements
     lane=int,  # index into Road.lanes; the one at the stop line
     exit_lane=int,  # index into Road.exit_lanes
@@ -32,9 +32,8 @@ PATH = record_type(
     wait=float,  # where it waits for a gap; inf if it never gives way on green
     turns_on_red=bool,
     takes_heavy=bool,
-    segments=int,
-    chain=(float, (MAX_SEGMENTS, 7)),
 )
+PATH = record_type(FLAT, segments=int, chain=(float, (MAX_SEGMENTS, 7)))
 
 
 @borrowing

@@ -73,7 +73,7 @@ def _outwards(layout: Layout, leg: str) -> list[str]:
 
 def _bays(layout: Layout, leg: str, lanes: list[str]) -> dict[int, float]:
     """The storage of each lane that is a bay. A leg keeps one whole lane at least."""
-    bays = {}
+    bays: dict[int, float] = {}
     for name, storage in layout.bays.items():
         if MOVEMENTS[name].approach != leg:
             continue

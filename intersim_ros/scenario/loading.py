@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import functools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +46,7 @@ def load_scenario(
     return with_arrivals([*source_layers(source), layer(overrides or {})])
 
 
-def with_arrivals(layers: list[Settings]) -> Scenario:
+def with_arrivals(layers: Sequence[Settings]) -> Scenario:
     """As `resolve`, but the arrivals file is checked, and the road is laid out for its classes."""
     scenario = resolve(layers)
     unlisted = check_arrivals(scenario) - {"car", *scenario.demand.classes}

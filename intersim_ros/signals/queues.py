@@ -78,7 +78,7 @@ def _stop_costs(scenario: Scenario, speed: float) -> Floats:
         sum(petrol_rate(k, v, 1.0) - petrol_rate(k, v, 0.0) for v in speeds) * speed / len(speeds)
         for k in range(len(CLASSES))
     ]
-    return weight * np.array(grams) / (1 + weight * petrol_rate(0, 0.0, 0.0))
+    return np.array([weight * each / (1 + weight * petrol_rate(0, 0.0, 0.0)) for each in grams])
 
 
 def _nominal_vehicles(scenario: Scenario, road: Road) -> Records:

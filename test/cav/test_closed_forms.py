@@ -231,7 +231,11 @@ def step_by_step(v0, way, green, leader, step):
 
 
 def test_the_search_for_the_least_exit_time_agrees_with_the_papers_scan():
-    rng, way, outcomes = np.random.default_rng(3), PathMarks(260.0, 260.0, 400.0, math.inf), set()
+    rng, way, outcomes = (
+        np.random.default_rng(3),
+        PathMarks(260.0, 260.0, 400.0, math.inf, 20.0, math.inf),
+        set(),
+    )
     for _ in range(30):
         v0, opens, head_start, speed = rng.uniform([8, 0, 60, 9], [16, 35, 120, 20])
         green, start = (opens, opens + 25), State(0.0, 0.0, v0)

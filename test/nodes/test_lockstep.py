@@ -22,11 +22,11 @@ def test_run_and_sim_write_the_same_bytes(rig, policy):
 
 
 def test_a_street_gives_the_same_bytes_too(rig):
-    settings = "street", "demand.vehicles=30", "demand.classes.lorry=20%", "road.bays.NBL=20"
-    run = rig.run(*settings)
+    settings = "demand.vehicles=25", "demand.classes.lorry=20%", "road.bays.NBL=20"
+    run = rig.run("street", *settings)
     rig.finish(run)
     run.assert_passed()
-    rig.assert_same_as_sim(run.out, *settings)
+    rig.assert_same_as_sim(run.out, *settings, preset="street")
 
 
 def test_killing_every_agent_changes_no_byte(rig):

@@ -8,10 +8,11 @@ import pytest
 from matplotlib.path import Path
 from random_streets import random_street
 
-from intersim_ros import InputError, Road, load_scenario
+from intersim_ros import InputError, load_scenario
 from intersim_ros.model.classes import largest
 from intersim_ros.model.movement import MOVEMENTS
 from intersim_ros.road.geometry import centre_line, point, pose, project, tangent
+from intersim_ros.road.road import Road
 
 
 def street(**settings):

@@ -141,11 +141,11 @@ class Rig:
         hdv.resume()
         return run
 
-    def assert_same_as_sim(self, out, *settings):
+    def assert_same_as_sim(self, out, *settings, preset="default"):
         expected = self.folder / "sim"
         if not expected.exists():
             overrides = parse_overrides([*settings, "output.report=false"])
-            simulate(load_scenario("default", overrides), expected)
+            simulate(load_scenario(preset, overrides), expected)
         for name in ("trips.csv", "trajectories.csv", "signals.csv", "summary.json"):
             same = (out / name).read_bytes() == (expected / name).read_bytes()
             assert same, f"{name} differs"

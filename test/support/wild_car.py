@@ -101,7 +101,7 @@ def _against_the_light(sent, ground, results):
     start = project(path, *sent.at.pose[:2])[0]
     steps = np.hypot(*np.diff(points[:, X : Y + 1], axis=0).T)
     along = project(path, *points[0, X : Y + 1])[0] + np.cumsum([0, *steps])
-    pairs = road.pairs[road.paths.tolist().index(path.item())]
+    pairs = road.pairs[[each.tobytes() for each in road.paths].index(path.tobytes())]
     zone = pairs["zone_start"][pairs["conflict"]].min()
     if start > zone - 0.05 or along[-1] <= zone + 0.05:
         return False

@@ -45,11 +45,11 @@ def test_a_left_turner_takes_the_one_gap_and_troubles_nobody(kind, settings, opp
     assert result.samples.u[result.samples.id != trip.id].min() > -1.5
 
 
-@KINDS
-def test_two_wait_inside_and_clear_when_the_green_ends(kind, settings):
+@pytest.mark.parametrize("kind", ["HDV", "CAV"])
+def test_two_wait_inside_and_clear_when_the_green_ends(kind):
     lefts = [(3 + 2 * k, "S", "left", kind, 15) for k in range(4)]
     arrivals = lefts + stream("N", np.arange(0, 50, 2.2)) + stream("W", [20])
-    result = run(arrivals, (NS, 0, 55), (EW, 62, 80), (NS, 87, 150), **settings)
+    result = run(arrivals, (NS, 0, 55), (EW, 62, 80), (NS, 87, 150))
     crossings = [trip.stop_line for trip in turning(result)]
     assert max(crossings[:2]) < 50 and min(crossings[2:]) > 55
     for trip in turning(result)[:2]:

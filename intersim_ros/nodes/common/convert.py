@@ -20,14 +20,14 @@ from intersim_ros.model.messages import (
     WorldState,
 )
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.road.geometry import PATH
+from intersim_ros.road.geometry import FLAT
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import dump_scenario
 
 _PIECE = ("start", "p", "v", "u", "jerk")
 _AHEAD = tuple(f"ahead_{name}" for name in (*_PIECE, "end", "standstill", "decel", "priority"))
 _GREEN = ("green_start", "green_end")
-_PATH = tuple(name for name in PATH.names or () if name not in ("segments", "chain"))
+_PATH = FLAT.names or ()
 _SEGMENT = tuple(f"segment_{name}" for name in ("path", "start", "x", "y", "heading", "curvature"))
 _COMMAND = ("id", "u", "decision")
 _REQUEST = tuple(name for name in PlanRequest._fields if name not in ("greens", "ahead"))

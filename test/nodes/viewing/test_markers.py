@@ -3,6 +3,7 @@
 import cmath
 import colorsys
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -22,6 +23,7 @@ from intersim_ros.model.messages import (
 )
 from intersim_ros.model.movement import MOVEMENTS
 from intersim_ros.road.geometry import centre_line
+from intersim_ros.road.road import Road
 
 pytest.importorskip("rclpy", reason="markers are ROS messages")
 from viewer import colours_at, draw, places, rgb, scene_of, shown, state_of, words
@@ -72,12 +74,12 @@ def test_every_marker_keeps_the_rules_of_rviz(layout):
 @pytest.mark.parametrize("angle", [0, 0.6])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_asphalt_lies_under_every_path_and_nowhere_between_the_legs(layout, angle):
-    scene, turn = scene_of(*LAYOUTS[layout]), cmath.rect(1, angle)
-    paths = scene.road.paths
-    entries = turn * (paths["x"] + 1j * paths["y"])
-    paths["x"], paths["y"], paths["heading"] = entries.real, entries.imag, paths["heading"] + angle
-    road = shown(draw(Scene(scene.scenario, scene.road)))["road", 0]
-    for path in paths:
+    scenario, turn = scene_of(*LAYOUTS[layout]).scenario, cmath.rect(1, angle)
+    bearings = {leg: 90 * k - math.degrees(angle) for k, leg in enumerate("NESW")}
+    scenario = replace(scenario, road=replace(scenario.road, bearings=bearings))
+    scene = Scene(scenario, Road(scenario))
+    road = shown(draw(scene))["road", 0]
+    for path in scene.road.paths:
         along = np.array([2, *np.arange(path.line - 5, path.box_end + 5, 2), path.end - 2])
         for place in centre_line(path, along) @ (1, 1j):
             assert all(paved(road, place + side) for side in (1.5, 1.5j, -1.5, -1.5j))
@@ -141,7 +143,7 @@ def test_each_kind_and_mode_has_a_colour_of_its_own_in_the_legend():
 def test_a_signal_head_says_its_colour_and_the_time_left():
     scene = scene_of()
     state = state_of(scene)
-    state.lights[scene.road.movements.index(MOVEMENTS["EBL"])] = AMBER, 12.3
+    state.lights[scene.road.movements.index(MOVEMENTS["EBL"])] = AMBER, 12.3, 0
     said = set(words(draw(scene, state), "signals"))
     assert len(said) == 12 and {"EBL amber 3 s", "WBL red"} <= said
 
