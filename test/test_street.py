@@ -136,3 +136,9 @@ def test_a_planner_of_ones_own_need_not_be_smooth():
     )
     results = intersim_ros.run(load_scenario("street", {"demand.vehicles": 12}), planner=jumpy)
     assert results.summary["audit"]["passed"]
+
+
+def test_a_file_with_buses_still_runs_on_a_road_too_tight_for_them(tmp_path, caplog):
+    (file := tmp_path / "a.csv").write_text("time,movement,class\n0,NBL,bus\n")
+    trips = intersim_ros.run(load_scenario("sumo_match", {"demand.arrivals": file})).trips
+    assert list(trips["class"]) == ["car"] and "a.csv: all are taken as cars" in caplog.text

@@ -19,31 +19,32 @@ TARGET_SATURATION = 0.85
 BUSY_LEFT, CROSS_PRODUCTS = 240, (50_000, 90_000, 110_000)  # for one, two and more lanes
 
 
-def assumed_lanes(reading: Reading) -> dict[str, list[str]]:
+def assumed_lanes(reading: Reading, across: str, kerbside: str) -> dict[str, list[str]]:
+    """`across` and `kerbside` are the letters of the two turns."""
     layout = {}
     for side, bound in BOUND.items():
-        left, through, right = (reading.mean(bound + turn) for turn in "LTR")
-        lanes = ["L"] * min(math.ceil(left / TURN_LANE), 2)
+        left, through, right = (reading.mean(bound + turn) for turn in (across, "T", kerbside))
+        lanes = [across] * min(math.ceil(left / TURN_LANE), 2)
         shares = bool(through) and 0 < right <= TURN_LANE
         lanes += ["T"] * min(math.ceil((through + shares * right) / THROUGH_LANE), 3)
         if shares:
-            lanes[-1] = "TR"
+            lanes[-1] = "TR" if kerbside == "R" else "LT"
         elif right:
-            lanes.append("R")
+            lanes.append(kerbside)
         if lanes:
             layout[side] = lanes
     return layout
 
 
-def assumed_permissive(reading: Reading, lanes: dict[str, list[str]]) -> list[str]:
+def assumed_permissive(reading: Reading, lanes: dict[str, list[str]], across: str) -> list[str]:
     names = []
     for side, own in lanes.items():
         opposite = APPROACHES[APPROACHES.index(side) - 2]
         against = sum("T" in lane for lane in lanes.get(opposite, ()))
-        left, through = reading.mean(f"{BOUND[side]}L"), reading.mean(f"{BOUND[opposite]}T")
+        left, through = reading.mean(f"{BOUND[side]}{across}"), reading.mean(f"{BOUND[opposite]}T")
         busy = left > BUSY_LEFT or left * through > CROSS_PRODUCTS[min(max(against, 1), 3) - 1]
-        protected = "L" in own and (busy or "".join(own).count("L") > 1)
-        names += [BOUND[side] + turn for turn in ("R" if protected else "LR")]
+        protected = across in own and (busy or "".join(own).count(across) > 1)
+        names += [BOUND[side] + turn for turn in "LR" if not (protected and turn == across)]
     return [name for name in MOVEMENTS if name in names]
 
 

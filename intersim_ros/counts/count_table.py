@@ -1,7 +1,6 @@
 """Reads the rows of a block: whose counts each holds, and which rows are only sums."""
 
 import functools
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,9 +8,8 @@ from intersim_ros.counts.blocks import Block, has_numbers
 from intersim_ros.counts.clock import DAY, split_stamp, time_span
 from intersim_ros.counts.header import Column, Header
 from intersim_ros.counts.labels import NOTHING, Label
-from intersim_ros.counts.reading import COUNTED
 from intersim_ros.model.errors import InputError, show
-from intersim_ros.scenario.spelling import fold, number, spelled
+from intersim_ros.scenario.spelling import fold, number
 from intersim_ros.scenario.tables import Row, check_width
 
 SUM = "sum"
@@ -33,16 +31,6 @@ class CountRow(NamedTuple):
     label: Label = NOTHING  # what the row itself says
     skipped: str = ""  # SUM, or the cell that is not understood
     fault: InputError | None = None  # raised only if its site is chosen
-
-
-def movement_columns(row: Row, headings: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, heading in enumerate(headings):
-        if name := spelled(re.sub(r"[(\[].{0,20}[)\]]$", "", heading), COUNTED):
-            if name in columns:
-                raise InputError(f"{row.place}two columns are for {name}")
-            columns[name] = column
-    return columns
 
 
 def count_rows(blocks: list[Block]) -> Iterator[CountRow]:

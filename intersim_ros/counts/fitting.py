@@ -14,6 +14,8 @@ from intersim_ros.counts.reading import Reading
 from intersim_ros.model.errors import InputError, listed, printable
 from intersim_ros.model.movement import APPROACHES, BOUND, MOVEMENTS
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.lanes import turns_outwards
+from intersim_ros.road.rings import full_splits
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import dump_settings, layer, merge, resolve, source_layers
 from intersim_ros.scenario.settings import Settings
@@ -22,6 +24,7 @@ PRESET = "street"
 NO_TRAFFIC = "no traffic was counted, so there is nothing to run"
 NOT_MODELLED = "pedestrians, cyclists, platoons from upstream signals, grades and changes of lane"
 _QUEUE_ROOM = 100  # m of approach behind the longest bay
+_PER_PHASE = [f"signal.{k}" for k in ("amber", "all_red", "min_green", "max_green", "passage")]
 _SIGNAL = ("signal.rings", "signal.policy", "signal.cycle", "signal.permissive")
 # What a file may give, in the order in which it is tried; each can be done without.
 _PARTS = {
@@ -41,7 +44,7 @@ class Fitted(NamedTuple):
 def fit_scenario(reading: Reading, overrides: Settings) -> Fitted:
     """What the overrides set is neither fitted nor assumed."""
     (street,), top = source_layers(PRESET), layer(overrides)
-    fitted, notes = _counted(reading), list[str]()
+    fitted, notes = _counted(reading, top), list[str]()
     for part, keys in _PARTS.items():
         if given := {key: reading.street[key] for key in keys if key in reading.street}:
             try:
@@ -62,16 +65,18 @@ def fit_scenario(reading: Reading, overrides: Settings) -> Fitted:
     return Fitted("".join(f"# {line}\n" for line in lines) + dump_settings(tree), notes)
 
 
-def _counted(reading: Reading) -> Settings:
+def _counted(reading: Reading, top: Settings) -> Settings:
     used = [name for name in MOVEMENTS if reading.mean(name)]
     if not (used or reading.lanes):
         raise InputError(f"{reading.title()}: {NO_TRAFFIC}")
-    lanes = _with_exits(reading.lanes or assumed_lanes(reading))
+    across, kerbside = ("R", "L") if top.get("road.drive_on") == "left" else ("L", "R")
+    lanes = _with_exits(reading.lanes or assumed_lanes(reading, across, kerbside))
+    corrected = merge([{"road.lanes": lanes}, top])["road.lanes"]
     settings: Settings = {
         "demand.volumes": [{name: each.get(name, 0) for name in used} for each in reading.volumes],
         "demand.interval": 60 * reading.interval,
         "road.lanes": lanes,
-        "signal.permissive": assumed_permissive(reading, lanes),
+        "signal.permissive": assumed_permissive(reading, corrected, across),
     }
     if reading.classes:
         settings["demand.classes"] = reading.classes
@@ -117,19 +122,25 @@ def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> l
             "settings such as road.lanes.N=[L,T,TR], where N is the side that traffic comes from"
         )
     if not reading.speed_limits and "road.speed_limits" not in overrides:
-        limit = max(scenario.road.speed_limits.values(), default=math.inf)
-        notes.append(f"the file has no speed limit, so {limit:g} m/s is assumed on every leg")
+        limits = (f"{leg} {limit:g}" for leg, limit in scenario.road.speed_limits.items())
+        notes.append(f"the file has no speed limits, so these m/s are taken: {listed(limits)}")
     if not reading.classes and not any(key.startswith("demand.classes") for key in overrides):
         shares = (f"{share:.0%} {name}" for name, share in scenario.demand.classes.items())
         notes.append(f"the file has no classes of vehicle, so {listed(shares)} is assumed")
     signal, load = scenario.signal, saturation(scenario, road)
-    cycle = f", on a {signal.cycle:g} s cycle" if signal.policy in ("fixed", "pressure") else ""
-    lefts = [m.name for m in road.movements if m.turn == "left" and m.name in signal.permissive]
+    length = full_splits(road.timings, signal.cycle)[1] if road.ringed else signal.cycle
+    timed = signal.policy in ("fixed", "pressure") or any(t.coordinated for t in road.timings)
+    cycle, across = f", on a {length:g} s cycle" * timed, turns_outwards(scenario.road)[0]
+    lefts = [m.name for m in road.movements if m.turn == across and m.name in signal.permissive]
     whose = "is the file's" if signal.rings and "signal.rings" not in overrides else "is assumed"
     notes.append(
         f"the signal {whose}: {len(road.phases)} phases under the {signal.policy} policy{cycle}; "
-        f"left turns that give way: {listed(lefts) or 'none'}"
+        f"{across} turns that give way: {listed(lefts) or 'none'}"
     )
+    if signal.rings and (own := [key for key in _PER_PHASE if key in overrides]):
+        notes.append(
+            f"each of signal.rings has its own timing, which {listed(own)} does not change"
+        )
     notes.append(f"not modelled: {NOT_MODELLED}")
     if not any(any(each.values()) for each in scenario.demand.volumes or [{"": 1}]):
         return [*notes, "NO TRAFFIC was counted, so the road is empty; set demand.volumes"]

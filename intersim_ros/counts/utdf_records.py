@@ -4,8 +4,7 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from intersim_ros.counts.count_table import movement_columns
-from intersim_ros.counts.reading import BOUNDS, count, plain
+from intersim_ros.counts.reading import BOUNDS, COUNTED, count, plain
 from intersim_ros.model.errors import InputError
 from intersim_ros.scenario.spelling import fold, number, spelled
 from intersim_ros.scenario.tables import Row
@@ -82,9 +81,19 @@ def _columns(header: Row) -> tuple[str | None, dict[str, int]]:
 
     bounds = {bound: k for k, cell in enumerate(header.cells) if (bound := spelled(cell, BOUNDS))}
     kinds = {
-        "lanes": movement_columns(header, header.cells) | matching(_MOVEMENT),
+        "lanes": _square_movements(header) | matching(_MOVEMENT),
         "links": bounds | matching(_DIAGONAL),
         "phases": matching(_PHASE),
         "timeplans": matching(re.compile("DATA")),
     }
     return next(((kind, columns) for kind, columns in kinds.items() if columns), (None, {}))
+
+
+def _square_movements(row: Row) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for column, heading in enumerate(row.cells):
+        if name := spelled(re.sub(r"[(\[].{0,20}[)\]]$", "", heading), COUNTED):
+            if name in columns:
+                raise InputError(f"{row.place}two columns are for {name}")
+            columns[name] = column
+    return columns

@@ -42,8 +42,8 @@ def fixed_time(state: WorldState, until: float, scenario: Scenario, road: Road) 
     """The plan in force, continued with the phases in order until it reaches a given time."""
     if road.ringed:
         return _whole_cycles(state, until, scenario, road)
-    count = len(road.phases)
-    durations = split_cycle(scenario.signal.splits or [1.0] * count, scenario, road)
+    count, splits = len(road.phases), scenario.signal.splits or []
+    durations = split_cycle(splits if len(splits) == count else [1.0] * count, scenario, road)
     greens = still_relevant(state, road)
     while next_start(greens, state.time, road) < until:
         phase = (greens[-1].phase + 1) % count if greens else 0

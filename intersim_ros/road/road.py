@@ -52,7 +52,7 @@ class Road:
         return list(self._serving[self.movements.index(movement)])
 
     def conflict_between(self, some: Iterable[int], others: Iterable[int]) -> str | None:
-        """The names of the first two movements that may not be green together, if any."""
+        """The names of the first two movements that may not be green together. From 0.1.0."""
         for a, b in itertools.product(some, others):
             if self.conflicts[a, b]:
                 return f"{self.movements[a].name} and {self.movements[b].name}"

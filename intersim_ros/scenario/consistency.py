@@ -18,6 +18,7 @@ _SIGHT = 5.0  # s of approach at full speed
 
 
 def check_consistency(scenario: Scenario) -> None:
+    _check_widths(scenario)
     road = Road(scenario)
     _check_demand(scenario, road)
     _check_signal(scenario, road)
@@ -77,6 +78,12 @@ def _check_signal(scenario: Scenario, road: Road) -> None:
             entry.get("min_green", 0) <= entry.get("max_green", math.inf),
             f"signal.rings[{k}]: min_green must not exceed max_green",
         )
+    stands = scenario.hdv.standstill * (1 + scenario.hdv.variation) + 1.5
+    _require(
+        signal.policy != "actuated" or signal.detector >= stands,
+        f"signal.detector is {signal.detector:g} m; to see a driver who waits at the line it must "
+        f"be at least {stands:.1f} m",
+    )
     if road.ringed:
         full_splits(road.timings, signal.cycle)
         held = [(each.barrier, each.ring) for each in road.timings if each.coordinated]
@@ -96,7 +103,7 @@ def _check_signal(scenario: Scenario, road: Road) -> None:
         f"least {least:g} s",
     )
     _require(
-        signal.splits is None or len(signal.splits) == phases,
+        signal.splits is None or len(signal.splits) == phases or signal.policy == "actuated",
         f"signal.splits is {signal.splits}; it must have one weight for each of {phases} phases",
     )
 
@@ -134,6 +141,17 @@ def _check_changes(scenario: Scenario, road: Road) -> None:
         )
 
 
+def _check_widths(scenario: Scenario) -> None:
+    lane_width = scenario.road.lane_width
+    for name in scenario.demand.classes:
+        width = in_use(scenario)[name].width
+        _require(
+            width + 0.3 <= lane_width + 1e-9,
+            f"{name}.width is {width:g} m; it must be 0.3 m under road.lane_width, "
+            f"{lane_width:g} m",
+        )
+
+
 def _check_classes(scenario: Scenario, road: Road) -> None:
     shares, lane_width = scenario.demand.classes, scenario.road.lane_width
     _require(sum(shares.values()) <= 1 + 1e-9, f"demand.classes is {shares}; that is over 100%")
@@ -142,11 +160,6 @@ def _check_classes(scenario: Scenario, road: Road) -> None:
     # Release 0.1.0 let a car of any length cut its corners, and its scenarios must still open.
     for name in shares if scenario.road.setback is None else in_use(scenario):
         own = in_use(scenario)[name]
-        _require(
-            own.width + 0.3 <= lane_width + 1e-9,
-            f"{name}.width is {own.width:g} m; it must be 0.3 m under road.lane_width, "
-            f"{lane_width:g} m",
-        )
         for path in across:
             cut = np.abs(cut_in(path, np.array([path.line, path.box_end]), own.length)).max()
             _require(

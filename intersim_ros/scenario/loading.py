@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import functools
+import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from intersim_ros.model.errors import InputError, show, suggest
+from intersim_ros.model.errors import InputError, printable, show, suggest
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.scenario.arrivals_file import check_arrivals
 from intersim_ros.scenario.consistency import check_consistency
@@ -51,7 +52,15 @@ def with_arrivals(layers: Sequence[Settings]) -> Scenario:
     scenario = resolve(layers)
     unlisted = check_arrivals(scenario) - {"car", *scenario.demand.classes}
     shares = {f"demand.classes.{name}": 0.0 for name in sorted(unlisted)}
-    return resolve([*layers, shares]) if shares else scenario
+    try:
+        return resolve([*layers, shares]) if shares else scenario
+    except InputError as error:
+        if scenario.demand.classes:
+            raise
+        # Release 0.1.0 ran such a file, as it ignored the column.
+        said = f"intersim: {scenario.demand.arrivals}: all are taken as cars, since {error}"
+        logging.getLogger("intersim_ros").warning(printable(said))
+        return scenario
 
 
 def check_in_process(scenario: Scenario, *, policy: bool = False, planner: bool = False) -> None:

@@ -20,21 +20,24 @@ _EPSILON = 1e-6
 class _Scan(NamedTuple):
     now: float
     detected: list[float]  # by phase: since when, or inf
+    passed: set[int]  # the phases that their rings have gone by, on this side of the barrier
 
 
 class Actuated:
     def __init__(self, scenario: Scenario, road: Road) -> None:
         self._timings, self._detectors = road.timings, Detectors(scenario, road)
         self._sides = barriers(road.timings)
+        self._ring = {phase: ring for side in self._sides for ring in side for phase in ring}
         self._spans, self._cycle = full_splits(road.timings, scenario.signal.cycle)
         self._coordinated = [k for k, each in enumerate(road.timings) if each.coordinated]
         self._period = math.ceil(_PERIOD / scenario.step - _EPSILON) * scenario.step
 
     def __call__(self, state: WorldState) -> PhasePlan:
         now, timings = state.time, self._timings
-        scan = _Scan(now, self._detectors.calls(state.vehicles, now))
         greens = [g for g in state.phase_plan.greens if g.end + timings[g.phase].clearance > now]
         leading = self._leading(greens)
+        passed = {k for g in leading for k in self._ring[g.phase] if k < g.phase}
+        scan = _Scan(now, self._detectors.calls(state.vehicles, now), passed)
         if any(green.end > now for green in leading):
             kept = [green for green in greens if green not in leading]
             greens = kept + self._advance(leading, scan)
@@ -51,8 +54,7 @@ class Actuated:
         """Each ring's latest green, on the side of the barrier that is being served."""
         latest = {self._timings[green.phase].ring: green for green in greens}.values()
         side = self._timings[greens[-1].phase].barrier if greens else None
-        last_start = greens[-1].start if greens else 0.0
-        return [g for g in latest if self._timings[g.phase].barrier == side and g.end > last_start]
+        return [green for green in latest if self._timings[green.phase].barrier == side]
 
     def _advance(self, leading: list[Green], scan: _Scan) -> list[Green]:
         """The leading greens, extended or followed by the next."""
@@ -70,8 +72,15 @@ class Actuated:
             opens = max(map(self._cleared, at_barrier))
             if side := self._next_side(at_barrier, opens, scan):
                 return at_barrier + self._open(side, opens, scan)
-        rest = round(scan.now + 2 * self._period, 6)
-        return greens + [g._replace(end=rest) if g.end > scan.now else g for g in at_barrier]
+        return greens + [self._held(green, scan.now, bool(greens)) for green in at_barrier]
+
+    def _held(self, green: Green, now: float, for_other_ring: bool) -> Green:
+        """At the barrier. It must not wait so long that its clearance makes the cycle late."""
+        end, last = now + 2 * self._period, self._ring[green.phase][-1]
+        if for_other_ring:
+            longer = self._timings[green.phase].clearance - self._timings[last].clearance
+            end = min(end, self._force_off(last, now) - longer)
+        return green._replace(end=round(max(end, green.end), 6)) if green.end > now else green
 
     def _extended(self, green: Green, scan: _Scan) -> Green:
         timing, now, end = self._timings[green.phase], scan.now, green.end
@@ -80,7 +89,7 @@ class Actuated:
             if (now + self._period - start) % self._cycle < yields - start - self._period:
                 end = self._force_off(green.phase, now)
         elif scan.detected[green.phase] < math.inf and now >= green.start:
-            end = min(now + self._period + timing.passage, self._max_out(green, scan))
+            end = min(now + self._period + max(timing.passage, 0.01), self._max_out(green, scan))
         return green._replace(end=round(max(end, green.end), 6))
 
     def _max_out(self, green: Green, scan: _Scan) -> float:
@@ -89,7 +98,8 @@ class Actuated:
         calls = [
             -math.inf if self._recalled(k) else scan.detected[k]
             for k, each in enumerate(self._timings)
-            if k != green.phase and (each.ring == own.ring or each.barrier != own.barrier)
+            if k != green.phase
+            and (each.ring == own.ring or each.barrier != own.barrier or k in scan.passed)
         ]
         end = max(green.start, min(calls, default=math.inf)) + own.max_green
         return min(end, self._force_off(green.phase, green.start))
@@ -104,7 +114,7 @@ class Actuated:
         return Green(phase, round(start, 6), round(end, 6))
 
     def _next_in_ring(self, green: Green, scan: _Scan) -> int | None:
-        ring = next(ring for side in self._sides for ring in side if green.phase in ring)
+        ring = self._ring[green.phase]
         return self._first_called(ring[ring.index(green.phase) + 1 :], self._cleared(green), scan)
 
     def _next_side(self, ending: list[Green], opens: float, scan: _Scan) -> list[list[int]] | None:

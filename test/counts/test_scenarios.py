@@ -37,3 +37,20 @@ def test_heavier_demand_gets_a_longer_cycle_and_too_much_is_named(path, tmp_path
         cycles.append(load_scenario(tmp_path / "s.yaml").signal.cycle)
         assert ("OVER CAPACITY" in capsys.readouterr().out) == (volume == 2500)
     assert cycles == [60, 150]
+
+
+@pytest.mark.parametrize(
+    ("settings", "lanes", "protected"),
+    [
+        ([], ["L", "TR"], "NBL"),
+        (["road.drive_on=left"], ["R", "LT"], "NBR"),
+        (["road.lanes.N=[L,L,TR]"], ["L", "TR"], "NBL SBL"),
+    ],
+)
+def test_a_busy_turn_across_the_traffic_is_protected(path, tmp_path, settings, lanes, protected):
+    path.write_text("NBL,NBT,NBR,SBL,SBT,SBR\n250,100,250,20,100,20\n")
+    assert main(["counts", str(path), "--scenario", str(tmp_path / "s.yaml"), *settings]) == 0
+    scenario = load_scenario(tmp_path / "s.yaml")
+    assert scenario.road.lanes["S"] == lanes
+    assert {"NBL", "NBR", "SBL", "SBR"} - {*scenario.signal.permissive} == {*protected.split()}
+    assert load_scenario(tmp_path / "s.yaml", {"signal.permissive": []}).signal.policy == "actuated"

@@ -1,5 +1,7 @@
 """Rings, barriers and detectors, seen in the lights that a run shows."""
 
+import math
+
 import pytest
 from driving import drive
 
@@ -112,3 +114,36 @@ def test_rings_that_cannot_run_are_refused_with_the_cause(change, cause):
     settings["signal.rings"][0] |= change
     with pytest.raises(InputError, match=cause):
         load_scenario("street", settings)
+
+
+def busy(names, every=4, until=200):
+    return {name: range(0, until, every) for name in names}
+
+
+def test_a_ring_goes_on_when_the_other_has_moved_on_first():
+    settings = rings()
+    settings["signal.rings"][2]["max_green"] = 18
+    result = run(busy(["EBL", "WBL", "EBT", "WBT"], 2, 40) | {"NBT": [0]}, settings, 900)
+    (_, short), (_, long) = (shown(result, name)[0] for name in ("WBL", "EBL"))
+    assert long > short + 5
+    for name, follows in (("EBT", short), ("WBT", long)):
+        assert round(follows + 4, 1) in [start for start, _ in shown(result, name)]
+
+
+def test_a_call_that_its_ring_has_passed_starts_the_other_rings_maximum():
+    result = run(busy(["WBT"], 2) | {"WBL": [20]}, rings())
+    assert shown(result, "WBL")[0][0] < 20 + 20 + 20 + 6 + 2
+
+
+def test_with_no_passage_time_a_queue_on_the_detector_still_extends_its_green():
+    result = run({"NBT": range(0, 20, 2), "EBT": range(0, 50, 2)}, {"signal.passage": 0})
+    assert max(end - start for start, end in shown(result, "NBT") if end < 100) > 10
+
+
+def test_unequal_clearances_do_not_make_a_coordinated_cycle_late():
+    settings = rings(coordinated=True) | {"signal.cycle": 80}
+    phases = settings["signal.rings"]
+    phases[0] |= {"max_green": 5.5}
+    phases[4:6] = phases[5], phases[4]  # a lagging left, with less clearance than its neighbour
+    result = run(busy(["WBL", "SBL", "SBT", "NBT"], 12, 320), settings, 1500)
+    assert [math.ceil(start / 80) for start, _ in shown(result, "WBL")[:4]] == [1, 2, 3, 4]
