@@ -80,7 +80,7 @@ def _add_folder_options(parser: argparse.ArgumentParser, force: str) -> None:
 
 
 def _add_run_options(parser: argparse.ArgumentParser) -> None:
-    text = "a YAML file, or a preset: default, paper or sumo_match"
+    text = "a YAML file, or a preset: default, street, paper or sumo_match"
     parser.add_argument("source", nargs="?", metavar="SCENARIO", help=text)
     _add_folder_options(parser, "replace the results that DIR holds")
     speed = _checked(float, lambda x: x == 0 or 0.01 <= x <= 1000, "0, or from 0.01 to 1000")

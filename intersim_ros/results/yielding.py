@@ -24,6 +24,10 @@ def _encounter(batch: Batch, k: int, other: int, hard: float) -> int:
     if not (mine.gives_way or (mine.conflict and path.turns_on_red)):
         return -1
     rear, brakes = rows[k, P] - car.length, rows[other, U] < -hard - MOTION
+    its_path = paths[its.path]
+    if rows[other, P] < its_path.line:  # it may need that braking for its own turn
+        excess = rows[other, V] ** 2 - its_path.turn_speed**2
+        brakes &= excess < 2 * hard * (its_path.line - rows[other, P])
     if rear >= mine.zone_end:
         merging = bodies[other].leader == k and rear < path.box_end + _MERGING
         return FORCED if merging and brakes else -1

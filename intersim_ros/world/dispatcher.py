@@ -66,8 +66,8 @@ def request_for(traffic: Traffic, i: int, tick: int, now: float) -> PlanRequest:
         greens[k, 0], greens[k, 1] = greens[k, 0] + spare, greens[k, 1] - spare
     top = math.inf if human else min(car.max_speed, speed_limit(path, car.p + car.margin))
     return PlanRequest(
-        tick=tick,
-        time=now,
+        tick,  # on Python 3.10, Numba takes no more than 15 keywords
+        now,
         vehicle=int(car.id),
         kind=int(car.kind),
         path=int(car.path),
