@@ -45,7 +45,7 @@ def trial(seed: int, vehicles: int) -> tuple[Counter[str], list[str]]:
 
 def main(runs: int = 4000, first: int = 0, vehicles: int = 250) -> int:
     seeds, totals, failed = range(first, first + runs), Counter[str](), 0
-    for seed in range(12):  # compiles once, for all the workers
+    for seed in range(16):  # compiles once, for all the workers
         trial(seed, 2)
     with ProcessPoolExecutor() as pool:
         for seed, (counts, wrong) in zip(
@@ -53,6 +53,8 @@ def main(runs: int = 4000, first: int = 0, vehicles: int = 250) -> int:
         ):
             totals.update(counts)
             failed += bool(wrong)
+            if seed % 200 == 199:
+                print(f"{totals['arrived']:,} vehicles so far", file=sys.stderr, flush=True)
             if wrong:
                 print(f"seed {seed}: {'; '.join(wrong)}", flush=True)
     for name, count in sorted(totals.items()):

@@ -9,7 +9,7 @@ import math
 from intersim_ros.cav.arcs import State, chain, cubic_between, final_state, join, none
 from intersim_ros.cav.exit_leg import best_duration, exit_leg
 from intersim_ros.cav.standby import STOP_SHORT, back_of_queue, standby
-from intersim_ros.cav.task import Task, admissible, keeps_distance
+from intersim_ros.cav.task import Task, admissible, approach_limits, keeps_distance
 from intersim_ros.cav.turn import first_duration, least_duration
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
@@ -71,10 +71,10 @@ def _approach(task: Task, start: State, duration: float, speed: float) -> Floats
 @jitable
 def glide(task: Task, start: State) -> Floats:
     """The cheapest admissible pair of crossing time and crossing speed."""
-    path, limits, spacing = task.path, task.limits, 2 * task.search_step
+    path, limits, spacing = task.path, approach_limits(task), 2 * task.search_step
     in_reach = math.sqrt(start.v**2 + 1.5 * limits.max_accel * (path.line - start.p))
     top = min(path.turn_speed, limits.max_speed, in_reach)
-    best, least, beyond = none(), math.inf, up_to(limits, path.exit_speed)
+    best, least, beyond = none(), math.inf, up_to(task.limits, path.exit_speed)
     soonest = least_duration(task, start)
     count = math.ceil(top / _SPEED_STEP)
     for k in range(count + 1 if start.p < path.line else 0):

@@ -16,6 +16,7 @@ from intersim_ros.model.trajectory import coasting, piece_state, state_at, time_
 BUFFER = 0.4  # m kept over the rear-end constraint, so that small errors do not wake the filter
 AFTER_GREEN_STARTS = 0.05  # s; margins on the crossing time, for the same reason
 BEFORE_GREEN_ENDS = 0.2
+_FIRM = 3.4  # m/s²
 
 
 class PathMarks(NamedTuple):
@@ -79,6 +80,16 @@ def keeps_distance(task: Task, pieces: Floats, until: float) -> bool:
             task.last_blocked[0] = row
             return False
     return True
+
+
+@borrowing
+def approach_limits(task: Task) -> CavLimits:
+    """With a vehicle ahead that has taken a gap, it chooses no approach that brakes hard."""
+    ahead, (max_speed, max_accel, max_decel, reaction_time, step) = task.ahead, task.limits
+    for row in range(len(ahead)):
+        if ahead[row, STANDSTILL] == 0 and ahead[row, PRIORITY] == -math.inf:
+            max_decel = min(max_decel, _FIRM)
+    return CavLimits(max_speed, max_accel, max_decel, reaction_time, step)
 
 
 @borrowing

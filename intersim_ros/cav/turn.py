@@ -4,7 +4,7 @@ import math
 
 from intersim_ros.cav.arcs import State, cubic_between, final_state, join, none
 from intersim_ros.cav.exit_leg import exit_leg
-from intersim_ros.cav.task import Task, admissible, earliest_crossing
+from intersim_ros.cav.task import Task, admissible, approach_limits, earliest_crossing
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
 from intersim_ros.model.limits import least_time
@@ -34,13 +34,13 @@ def slow_for_turn(task: Task, start: State) -> Floats:
     """The earliest admissible crossing at the highest speed that has one."""
     distance = task.path.line - start.p
     top = min(task.path.turn_speed, math.sqrt(start.v**2 + distance * task.limits.max_accel))
-    least = least_duration(task, start)
+    least, limits = least_duration(task, start), approach_limits(task)
     for k in range(_SPEEDS if distance > 0 else 0):
         speed = top * (1 - k / _SPEEDS)
         duration = first_duration(start, distance, speed, least, task.search_step)
         while start.t + duration <= task.green_end:
             pieces = cubic_between(start, distance, duration, speed)
-            if within_limits(pieces, task.limits, 1e-6) and admissible(task, pieces):
+            if within_limits(pieces, limits, 1e-6) and admissible(task, pieces):
                 pieces = join(pieces, exit_leg(task, final_state(pieces), 0.0))
                 if len(pieces):
                     return pieces

@@ -171,15 +171,10 @@ def _may_turn_on_red(traffic: Traffic, car: Record, now: float) -> bool:
     return bool(red and now >= car.halted_at + _FULL_STOP and car.kind != EXTERNAL)
 
 
-@borrowing
-def _set_cleared(traffic: Traffic, car: Record, cleared: bool) -> None:
+@jitable
+def _set_cleared(car: Record, cleared: bool) -> None:
     if cleared != car.cleared:
-        car.cleared, car.replan_at = cleared, -math.inf
-        for rival in traffic.cars:  # whose plan may be older than any sign of this
-            near = not far_off(rival, traffic.paths[rival.path])
-            ahead = rival.p <= traffic.pairs[rival.path, car.path].zone_start
-            if rival.kind != HDV and near and ahead and gives_way(car, rival, traffic.pairs):
-                rival.replan_at = -math.inf
+        car.cleared, car.untold, car.replan_at = cleared, cleared, -math.inf
     car.on_red &= cleared
 
 
@@ -190,7 +185,7 @@ def _reconsider(traffic: Traffic, car: Record, now: float) -> None:
     place = path.line if car.on_red else path.wait
     if car.p + car.margin + car.v**2 / (2 * _GENTLE) + car.v < place - 0.5:
         stopped = timing.light_opens(traffic, car, now) > now + _NOTICE
-        _set_cleared(traffic, car, not stopped and _has_gap(traffic, car, place, now))
+        _set_cleared(car, not stopped and _has_gap(traffic, car, place, now))
 
 
 @borrowing
@@ -198,7 +193,7 @@ def _look_for_gap(traffic: Traffic, car: Record, waiting: int, now: float) -> fl
     """Gives where it must wait, or inf. `waiting` are those ahead in its lane that do."""
     path, nose = traffic.paths[car.path], car.p + car.margin
     if nose > path.wait:  # only a real vehicle overruns; it is in the zone, and so goes first
-        _set_cleared(traffic, car, True)
+        _set_cleared(car, True)
         return math.inf
     if far_off(car, path) and not waiting:
         return math.inf
@@ -207,7 +202,7 @@ def _look_for_gap(traffic: Traffic, car: Record, waiting: int, now: float) -> fl
         return float(path.line if waiting >= MOST_INSIDE and can_stop else path.wait)
     decides = nose + _AT_THE_PLACE + car.v * (1 + car.v / (2 * _GENTLE)) >= path.line
     if decides and timing.light_opens(traffic, car, now) <= now + _NOTICE:
-        _set_cleared(traffic, car, True)
+        _set_cleared(car, True)
     return math.inf
 
 
@@ -247,7 +242,7 @@ def settle_gaps(traffic: Traffic, now: float) -> None:
             _reconsider(traffic, car, now)
         elif path.turns_on_red and car.p <= path.line and _may_turn_on_red(traffic, car, now):
             car.on_red = True
-            _set_cleared(traffic, car, _has_gap(traffic, car, car.p + _AT_THE_PLACE, now))
+            _set_cleared(car, _has_gap(traffic, car, car.p + _AT_THE_PLACE, now))
         if path.wait < math.inf and car.on_route and not car.cleared:
             wait_at = _look_for_gap(traffic, car, waiting[path.lane], now)
         if wait_at < math.inf:

@@ -91,7 +91,9 @@ def store(traffic: Traffic, i: int, trajectory: Trajectory, now: float) -> None:
         car.crossing = time_at(pieces, path.line) if known else math.inf
     if changed:
         _warn_followers(traffic.cars, traffic.pairs, i)
+    if changed or car.untold:
         _warn_rivals(traffic, car, now)
+    car.untold = False
 
 
 @jitable

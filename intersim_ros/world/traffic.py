@@ -36,6 +36,7 @@ CAR = record_type(
     room=float,  # the furthest that p + φ·v may be after the next step
     stop_by=float,  # where it must be able to stop, should those ahead brake their hardest
     cleared=bool,  # it gives way, and has taken a gap
+    untold=bool,  # and its rivals have yet to be checked against its plan
     wait_at=float,  # where it must wait, as it sees no gap to take; else inf
     held_up=bool,  # it waits for another, or is behind one that does
     green_at=float,  # the start of the green that it crossed in or would; inf while it has red
