@@ -4,7 +4,7 @@ import math
 
 from intersim_ros.cav.arcs import State, chain, final_state, join, none
 from intersim_ros.cav.exit_leg import exit_leg
-from intersim_ros.cav.task import Task, admissible
+from intersim_ros.cav.task import Task, admissible, approach_limits
 from intersim_ros.cav.unconstrained import unconstrained
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
@@ -41,10 +41,10 @@ def constrained(start: State, distance: float, duration: float, limits: CavLimit
 @jitable
 def least_crossing_time(task: Task, start: State) -> Floats:
     """The first admissible crossing from T_min on, in steps of Δt, that has an exit leg."""
-    distance = task.path.line - start.p
+    distance, limits = task.path.line - start.p, approach_limits(task)
     duration = max(least_time(start.v, distance, task.limits), task.green_start - start.t)
     while distance > 0 and start.t + duration <= task.green_end:
-        pieces = constrained(start, distance, duration, task.limits)
+        pieces = constrained(start, distance, duration, limits)
         if len(pieces) and admissible(task, pieces):
             pieces = join(pieces, exit_leg(task, final_state(pieces), 0.0))
             if len(pieces):

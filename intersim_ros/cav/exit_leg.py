@@ -3,7 +3,7 @@
 import math
 
 from intersim_ros.cav.arcs import State, final_state, join, none
-from intersim_ros.cav.task import Task, for_green, keeps_distance
+from intersim_ros.cav.task import Task, approach_limits, for_green, keeps_distance
 from intersim_ros.cav.unconstrained import feasible_durations, least_exit_time, unconstrained
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.jit import jitable
@@ -28,8 +28,8 @@ def best_duration(
 
 
 @jitable
-def _leg(task: Task, start: State, end: float, max_speed: float, weight: float) -> Floats:
-    limits = up_to(task.limits, max(max_speed, start.v))
+def _leg(task: Task, start: State, end: float, limits: CavLimits, weight: float) -> Floats:
+    limits = up_to(limits, max(limits.max_speed, start.v))
     distance = end - start.p
     # The paper's shortcut: if a slow cubic is too close, so are all the faster ones.
     slow = unconstrained(start, distance, 2 * distance / max(start.v, 1.0))
@@ -43,10 +43,11 @@ def _leg(task: Task, start: State, end: float, max_speed: float, weight: float) 
 def exit_leg(task: Task, start: State, weight: float) -> Floats:
     """Round the arc at no more than its speed, then Algorithm 1. `weight` is s per unit energy."""
     path, max_speed = task.path, task.path.exit_speed
+    limits = approach_limits(task) if task.green_start > -math.inf else task.limits
     task = for_green(task, -math.inf, task.green_end)
     if path.turn_speed >= max_speed or start.p >= path.arc_end - 0.01:
-        return _leg(task, start, max(path.end, start.p + 1), max_speed, weight)
-    arc = _leg(task, start, path.arc_end, path.turn_speed, weight)
+        return _leg(task, start, max(path.end, start.p + 1), up_to(limits, max_speed), weight)
+    arc = _leg(task, start, path.arc_end, up_to(limits, path.turn_speed), weight)
     if len(arc) == 0:
         return arc
-    return join(arc, _leg(task, final_state(arc), path.end, max_speed, weight))
+    return join(arc, _leg(task, final_state(arc), path.end, up_to(limits, max_speed), weight))

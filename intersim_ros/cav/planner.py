@@ -19,7 +19,14 @@ from intersim_ros.cav.replanning import (
 )
 from intersim_ros.cav.smooth import Comfort, smooth_plan
 from intersim_ros.cav.standby import STOP_SHORT, standby, wait_inside
-from intersim_ros.cav.task import PathMarks, Task, earliest_crossing, for_green, make_task
+from intersim_ros.cav.task import (
+    PathMarks,
+    Task,
+    approach_limits,
+    earliest_crossing,
+    for_green,
+    make_task,
+)
 from intersim_ros.cav.turn import slow_for_turn
 from intersim_ros.cav.unconstrained import crossing_interval, least_exit_time
 from intersim_ros.model.arrays import Floats, Records
@@ -127,7 +134,7 @@ def _cross(task: Task, start: State) -> tuple[int, Floats]:
     if latest < earliest_crossing(task):
         return STANDBY, none()
     if earliest <= task.green_end:  # equation (9)
-        pieces = least_exit_time(task, start, task.path.end, task.limits, 0.0)
+        pieces = least_exit_time(task, start, task.path.end, approach_limits(task), 0.0)
         if len(pieces):
             return UNCONSTRAINED, pieces
     return CONSTRAINED, least_crossing_time(task, start)

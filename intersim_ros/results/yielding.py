@@ -16,7 +16,21 @@ _MERGING = 30.0  # m after the junction in which a vehicle that has merged is st
 
 
 @borrowing
-def _encounter(batch: Batch, k: int, other: int, hard: float) -> int:
+def _follows_another(batch: Batch, k: int, first: int, within: float) -> bool:
+    """Whether one from its own lane is still in its way. `first` is the tick's first row."""
+    rows, slots, cars, _, pairs, _ = batch
+    for other in range(first, len(rows)):
+        if rows[other, TIME] != rows[k, TIME]:
+            break
+        its = cars[slots[other]]
+        rear = rows[other, P] - its.length
+        if rows[k, P] < rear < min(pairs[its.path, cars[slots[k]].path].split, rows[k, P] + within):
+            return True
+    return False
+
+
+@borrowing
+def _encounter(batch: Batch, k: int, other: int, first: int, hard: float) -> int:
     """What the vehicle of row k, which is past its line, does to the other's; or -1."""
     rows, slots, cars, paths, pairs, bodies = batch
     car, its = cars[slots[k]], cars[slots[other]]
@@ -37,8 +51,8 @@ def _encounter(batch: Batch, k: int, other: int, hard: float) -> int:
     if distance < -MOTION:
         # The zones have room to spare, so to slip in behind one that is leaving is no fault.
         return CUT_UP if rows[other, P] - its.length < theirs.zone_start else -1
-    for_it = distance < min(_NEAR * rows[other, V], bodies[other].gap)
-    return FORCED if brakes and for_it else -1
+    for_it = brakes and distance < min(_NEAR * rows[other, V], bodies[other].gap)
+    return FORCED if for_it and not _follows_another(batch, other, first, distance) else -1
 
 
 @jit
@@ -56,7 +70,7 @@ def check_yielding(batch: Batch, past: Ints, hard: float) -> list[Event]:
             first += 1
         other = first
         while other < len(rows) and rows[other, TIME] == time:
-            what = _encounter(batch, k, other, hard)
+            what = _encounter(batch, k, other, first, hard)
             if what >= 0:
                 found.append((what, time, car.id, cars[slots[other]].id, -rows[other, U]))
             other += 1

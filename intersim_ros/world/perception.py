@@ -13,6 +13,7 @@ from intersim_ros.world.giving_way import by_gaps, goes_first, settle_gaps
 from intersim_ros.world.timing import clears_in, soonest
 from intersim_ros.world.traffic import Parameters, Traffic, far_off, in_its_way
 
+_STANDING = 1.0  # m/s
 _MOVED = 0.5  # m by which an outline moves before those behind it plan again
 
 
@@ -61,21 +62,26 @@ def _give_way(
     car: Record, other: Record, paths: Records, pairs: Records, parameters: Parameters
 ) -> None:
     """A conflict zone is a wall until the other has left it; after a merge, the other leads."""
-    pair = pairs[car.path, other.path]
-    if other.p - other.length < pairs[other.path, car.path].zone_end:
-        if parameters.gives_way and by_gaps(car, other, pairs):
-            first = goes_first(other, car, pairs) and not _sees_it_clear(
-                car, other, paths, pairs, parameters
-            )
-        else:
-            first = parameters.conflict_zones and other.priority < car.priority
-        if first and car.p + car.margin <= pair.zone_start:
-            _keep_out(car, pair)
-            car.held_up |= other.v < AT_REST
-    elif pair.merge and other.kind != EXTERNAL:
-        offset = paths[car.path].box_end - paths[other.path].box_end
-        if other.p + offset > car.p:
+    pair, offset = pairs[car.path, other.path], paths[car.path].box_end - paths[other.path].box_end
+    if other.p - other.length >= pairs[other.path, car.path].zone_end:
+        if pair.merge and other.kind != EXTERNAL and other.p + offset > car.p:
             _follow(car, other, offset, parameters.cav.step)
+        return
+    first = parameters.conflict_zones and other.priority < car.priority
+    if parameters.gives_way and by_gaps(car, other, pairs):
+        first = goes_first(other, car, pairs)
+        first = first and not _sees_it_clear(car, other, paths, pairs, parameters)
+        # A driver eases off as soon as one pulls out, and not only once it is in the lane.
+        pulls_out = pair.merge and other.cleared and other.p > paths[other.path].line
+        if (
+            pulls_out
+            and car.kind == HDV
+            and other.p - other.length + offset > car.p + 2 * car.v + 5
+        ):
+            _follow(car, other, offset, parameters.cav.step)
+    if first and car.p + car.margin <= pair.zone_start:
+        _keep_out(car, pair)
+        car.held_up |= other.v < AT_REST
 
 
 @jitable
@@ -129,6 +135,10 @@ def perceive(traffic: Traffic, now: float) -> None:
             j = last_on_path[k]
             if j >= 0 and cars[j].p - cars[j].length < pairs[k, car.path].split:
                 _follow(car, cars[j], 0.0, parameters.cav.step)
+                # The IDM sees one leader, which may turn off and uncover one that stands.
+                waits = parameters.gives_way or paths[k].lane != path.lane
+                if waits and k != car.path and car.kind == HDV and cars[j].v < _STANDING:
+                    car.yield_at = min(car.yield_at, cars[j].p - cars[j].length)
         if car.kind != EXTERNAL:
             last_on_path[car.path] = i
             car.x, car.y, car.heading = pose(path, car.p, car.length)

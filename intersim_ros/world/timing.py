@@ -115,9 +115,10 @@ def lead_needed(
         limits, slowed = limits_of(rival, path, parameters.cav), max(v - _COASTING * coasts, v / 2)
         room = max(room, braking_reach(slowed, limits) + _AIR / 2 * v - (v - slowed) * coasts / 2)
     if pair.merge:  # the gap at which the IDM brakes no harder than that
-        accel, easing = parameters.human_accel, parameters.human_easing
+        more = 1 + parameters.variation  # for the most nervous driver
+        accel, easing = parameters.human_accel * more, parameters.human_easing / more
         closing = v * max(v - speed, 0.0) / (2 * math.sqrt(accel * easing))
-        wanted = parameters.human_standstill + v * parameters.human_headway + closing
+        wanted = more * (parameters.human_standstill + v * parameters.human_headway) + closing
         room = max(room, wanted * math.sqrt(accel / _LIFT_OFF) - (pair.zone_end - pair.zone_start))
     return room / v
 
