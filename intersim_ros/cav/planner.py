@@ -13,6 +13,7 @@ from intersim_ros.cav.replanning import (
     RETRY,
     departure_time,
     green_comes_in_reach,
+    may_move_up,
     next_event,
     way_opens,
     zone_clears,
@@ -59,16 +60,18 @@ class PlannerSettings(NamedTuple):
     paths: Records
     limits: CavLimits
     search_step: float
+    detected: bool  # the signal waits for a call, so a standby must get to the line
 
 
 class Planner:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self.settings = PlannerSettings(road.paths, cav_limits(scenario), scenario.cav.search_step)
         cav, policy = scenario.cav, scenario.signal.policy
+        detected = policy == "actuated"
+        self.settings = PlannerSettings(road.paths, cav_limits(scenario), cav.search_step, detected)
         smooth = cav.max_jerk is not None or scenario.fuel_weight is not None
         automatic = "glide" if policy == "predictive" or smooth else "paper"
         glides = (automatic if cav.planner == "auto" else cav.planner) == "glide"
-        notice = 0.0 if policy == "actuated" else _NOTICE
+        notice = 0.0 if detected else _NOTICE
         weight = scenario.fuel_weight or 0.0
         cruise = max(1 - _SLOWER * weight, _SLOWEST)
         comfort = Comfort(cav.max_jerk or _USUAL_JERK, weight, notice, cruise)
@@ -104,6 +107,8 @@ def plan(
         mode, pieces, replan_at = _glide_plan(task, now, request.greens)
     else:
         mode, pieces, replan_at = _paper_plan(task, now, request.greens)
+    if comfort is None and settings.detected and mode == STANDBY:
+        replan_at = min(replan_at, may_move_up(for_green(task, -math.inf, now.t), pieces))
     return Trajectory(request.tick, request.vehicle, mode, pieces, replan_at)
 
 

@@ -3,6 +3,7 @@
 import math
 
 from intersim_ros.cav.arcs import State, final_state
+from intersim_ros.cav.standby import STOP_SHORT, WORTH_MOVING, back_of_queue
 from intersim_ros.cav.task import AFTER_GREEN_STARTS, Task, admissible, earliest_crossing, for_green
 from intersim_ros.cav.unconstrained import crossing_interval, feasible_durations, unconstrained
 from intersim_ros.model.arrays import Floats
@@ -38,6 +39,13 @@ def green_comes_in_reach(task: Task, pieces: Floats) -> float:
             return float(t)
         t += _WATCH
     return math.inf
+
+
+@jitable
+def may_move_up(task: Task, pieces: Floats) -> float:
+    """When a standby comes to rest, if a leader that goes on has made it stop short."""
+    rest, place = final_state(pieces), min(task.path.line - STOP_SHORT, back_of_queue(task))
+    return max(rest.t, pieces[0, START] + RETRY) if place - rest.p > WORTH_MOVING else math.inf
 
 
 @jitable

@@ -13,7 +13,7 @@ from intersim_ros.model.trajectory import fastest, time_at, within_limits
 STOP_SHORT = 1.0  # m before the line
 _LEAST_JERK = 0.002  # m/s³; a gentler stop than this is a crawl that blocks the lane
 _CRAWL = 2.0  # m/s
-_WORTH_MOVING = 4.0  # m
+WORTH_MOVING = 4.0  # m
 _MOVE_UP_ACCEL = 0.5  # m/s²
 
 
@@ -36,7 +36,7 @@ def brake(start: State, decel: float) -> Floats:
 def stop_within(start: State, distance: float, limits: CavLimits) -> Floats:
     duration = latest_stop_time(start.v, distance, limits.max_decel)
     if duration > (6 * distance / _LEAST_JERK) ** (1 / 3):
-        if distance < _WORTH_MOVING:
+        if distance < WORTH_MOVING:
             return brake(start, _MOVE_UP_ACCEL)
         brisk = max(math.sqrt(6 * distance / _MOVE_UP_ACCEL), 3 * distance / limits.max_speed)
         duration = min(duration, brisk)

@@ -14,6 +14,7 @@ from intersim_ros.road.lanes import turns_outwards
 from intersim_ros.road.rings import full_splits
 from intersim_ros.road.road import Road, time_to_yield
 
+_CAV_STANDS = 5.5  # m before the line within which a CAV may not bother to move up
 _SIGHT = 5.0  # s of approach at full speed
 
 
@@ -78,7 +79,7 @@ def _check_signal(scenario: Scenario, road: Road) -> None:
             entry.get("min_green", 0) <= entry.get("max_green", math.inf),
             f"signal.rings[{k}]: min_green must not exceed max_green",
         )
-    stands = scenario.hdv.standstill * (1 + scenario.hdv.variation) + 1.5
+    stands = max(scenario.hdv.standstill * (1 + scenario.hdv.variation) + 1.5, _CAV_STANDS)
     _require(
         signal.policy != "actuated" or signal.detector >= stands,
         f"signal.detector is {signal.detector:g} m; to see a driver who waits at the line it must "

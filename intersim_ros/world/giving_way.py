@@ -24,6 +24,7 @@ _FULL_STOP = 1.0  # s at rest before a turn on red
 _AT_THE_PLACE = 3.5  # m before a wall at which a driver looks for gaps
 _GENTLE = 1.5  # m/s²
 _NOTICE = 4.0  # s before its green at which a vehicle may be cleared
+_PRESSED = 2.5  # s
 _IN_HAND = 1.6  # s
 _LOOK_AGAIN = 1.0  # s between plans for a CAV that waits
 
@@ -48,7 +49,7 @@ def goes_first(other: Record, car: Record, pairs: Records) -> bool:
     and they for the cross traffic, so for it to wait for them would close the circle.
     """
     inside = other.p > pairs[other.path, car.path].zone_start
-    has_claim = other.cleared or other.stranded_at < car.green_at
+    has_claim = other.cleared or (other.stranded_at < car.green_at and not car.cleared)
     return bool(inside or (has_claim and gives_way(other, car, pairs)))
 
 
@@ -88,7 +89,7 @@ def _time_to(traffic: Traffic, car: Record, place: float, now: float) -> float:
 
 
 @borrowing
-def _needed(traffic: Traffic, car: Record, rival: Record, arrival: float) -> float:
+def _needed(traffic: Traffic, car: Record, rival: Record, arrival: float, now: float) -> float:
     """By how long before that rival it must be out of their zone."""
     pairs, paths, parameters = traffic.pairs, traffic.paths, traffic.parameters
     out = pairs[car.path, rival.path].zone_end + car.length
@@ -96,7 +97,12 @@ def _needed(traffic: Traffic, car: Record, rival: Record, arrival: float) -> flo
         timing.speed_at(car, paths[car.path], out, parameters),
         pairs[rival.path, car.path],
     )
-    return timing.lead_needed(rival, paths[rival.path], pair, arrival, speed, parameters)
+    path = paths[rival.path]
+    lead = timing.lead_needed(rival, path, pair, arrival, speed, parameters)
+    # A CAV that has no green to spare cannot slow for it, and would have to stop instead.
+    ends = next_green(traffic.greens, path.movement, now, parameters.amber_usable).end
+    pressed = rival.p <= path.line and ends - rival.v / rival.max_decel < rival.crossing <= ends
+    return lead + _PRESSED if pressed and rival.kind != HDV else lead
 
 
 @borrowing
@@ -123,7 +129,7 @@ def _has_gap(traffic: Traffic, car: Record, place: float, now: float) -> bool:
             out = _time_to(
                 traffic, car, traffic.pairs[car.path, rival.path].zone_end + car.length, now
             )
-            needed = _needed(traffic, car, rival, arrival)
+            needed = _needed(traffic, car, rival, arrival, now)
             # Once cleared it turns back only if the gap has really closed.
             if arrival < max(least, out + (needed / 2 if car.cleared else needed)):
                 return False
@@ -145,7 +151,9 @@ def gap_opens(traffic: Traffic, car: Record, now: float) -> float:
             out = pairs[car.path, rival.path].zone_end + car.length
             setting_off = timing.from_rest(car, path, out - path.wait + 2, parameters)
             free = max(_time_to(traffic, car, out, now), opens - now + setting_off)
-            if arrival < max(free + _needed(traffic, car, rival, arrival), opens - now + least):
+            if arrival < max(
+                free + _needed(traffic, car, rival, arrival, now), opens - now + least
+            ):
                 passed = _passed(traffic, rival, car, now)
                 opens, moved = max(opens, passed), moved or passed > opens
     # Should the gap not open after all, a CAV must still be able to stop in comfort.

@@ -73,11 +73,7 @@ def _give_way(
         first = first and not _sees_it_clear(car, other, paths, pairs, parameters)
         # A driver eases off as soon as one pulls out, and not only once it is in the lane.
         pulls_out = pair.merge and other.cleared and other.p > paths[other.path].line
-        if (
-            pulls_out
-            and car.kind == HDV
-            and other.p - other.length + offset > car.p + 2 * car.v + 5
-        ):
+        if pulls_out and car.kind == HDV and other.p - other.length + offset > car.p + car.v + 3:
             _follow(car, other, offset, parameters.cav.step)
     if first and car.p + car.margin <= pair.zone_start:
         _keep_out(car, pair)
