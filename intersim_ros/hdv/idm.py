@@ -89,6 +89,9 @@ def drive(driver: Record, path: Record, car: Record, head: Head, step: float) ->
     """The acceleration for the next step, and the choice at amber. `car` is a VEHICLE."""
     p, v, decision = car.p, car.v, UNDECIDED
     wanted = min(driver.desired_speed, driver.haste * speed_limit(path, p))
+    if v > wanted and speed_limit(path, p) < math.inf:  # the IDM would brake hard for a lower limit
+        easy = (1 + driver.comfortable_decel / driver.max_accel) ** (1 / driver.exponent)
+        wanted = max(wanted, v / easy)
     u = idm(driver, wanted, v, car.gap, v - car.leader_speed)
     stop_in = car.yield_at - p
     if p <= path.line and head.colour != GREEN:
