@@ -38,6 +38,7 @@ float64[] exit_speed_limit  # m/s from the line on
 float64[] wait              # position at which it waits for a gap; inf if it never gives way
 bool[] turns_on_red
 bool[] takes_heavy          # lorries and buses may use it
+int64[] signal_group        # the id of its traffic light's regulatory element in the Lanelet2 map
 
 # The lines and arcs that the paths are chains of, one item each, in order.
 int64[] segment_path

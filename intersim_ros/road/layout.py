@@ -26,6 +26,7 @@ class Junction(NamedTuple):
     lanes: list[Lane]
     exit_lanes: list[Lane]
     paths: Records
+    signal_groups: list[int]  # by path: the id of its traffic light in a Lanelet2 map
 
 
 class _Leg(NamedTuple):
@@ -46,7 +47,12 @@ def lay_out(scenario: Scenario) -> Junction:
         path.exit_speed_limit = layout.speed_limits.get(way.exit_lane.leg, math.inf)
         _draw(path, way, legs, scenario)
         set_turn_speed(path, layout.lateral_acceleration)
-    return Junction(movements, lanes, exit_lanes, paths)
+    return Junction(movements, lanes, exit_lanes, paths, [own_group(way.movement) for way in ways])
+
+
+def own_group(movement: Movement) -> int:
+    """Where no map names a signal group, each movement has one: 101 for NBL, up to 112 for WBR."""
+    return 101 + list(MOVEMENTS).index(movement.name)
 
 
 def set_turn_speed(path: Record, lateral_acceleration: float | None) -> None:

@@ -21,7 +21,7 @@ from intersim_ros.road.phases import Phasing
 class Road:
     def __init__(self, scenario: Scenario) -> None:
         junction, size = lay_out(scenario), largest(scenario)
-        self.movements, self.lanes, self.exit_lanes, paths = junction
+        self.movements, self.lanes, self.exit_lanes, paths, self.signal_groups = junction
         self.paths = paths
         self._serving: list[list[int]] = [
             np.flatnonzero(paths["movement"] == k).tolist() for k in range(len(self.movements))

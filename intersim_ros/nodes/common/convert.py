@@ -51,6 +51,7 @@ def road_message(scenario: Scenario, road: Road, world: int, speed: float) -> An
         phases=[" ".join(names[k] for k in phase) for phase in road.phases],
         min_green=scenario.signal.min_green,
         clearance=float(road.clearance),
+        signal_group=road.signal_groups,
     )
     for k, path in enumerate(road.paths):
         chain = path.chain[: path.segments, : len(_SEGMENT) - 1]
