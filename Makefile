@@ -56,7 +56,7 @@ endif
 # The installation is editable: only a change to these files builds the messages again.
 .venv/installed: .venv/created CMakeLists.txt pyproject.toml ros-wheels.txt setup.py $(wildcard msg msg/*)
 	@echo "Installing ROS 2 and building the messages. This takes a few minutes, once."
-	@PYTHONWARNINGS="ignore:Editable installation" $(PIP) --editable .
+	@PYTHONWARNINGS="ignore:Editable installation" $(PIP) --editable . --group maps
 	@echo "Compiling the simulator."
 	-@for variant in default signal.policy=predictive street; do \
 	  $(BIN)/intersim sim $$variant demand.vehicles=8 --out .venv/warm-up --force; \

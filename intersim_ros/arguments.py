@@ -40,6 +40,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     _add_report_options(command("report", "draw a stored run"))
     _add_sweep_options(command("sweep", "make many runs, with confidence intervals", _SETTINGS))
     _add_counts_options(command("counts", "read turning-movement counts, and run them", _COUNTS))
+    _add_map_options(command("map", "write a scenario's road as a Lanelet2 map", _SETTINGS))
     chosen = commands.choices.get(argv[0]) if argv else None
     if chosen is None:
         parser.parse_args(argv or ["--help"])
@@ -60,7 +61,7 @@ def _parse_command(
         sources = [word for word in given if not _is_setting(word)]
         if len(sources) > 1:
             parser.error(f"{show(sources[1])} is not KEY=VALUE, which has no spaces in it")
-        if not sources and name not in ("run", "sim"):
+        if not sources and name not in ("run", "sim", "map"):
             parser.error("name the file to read")
         arguments.source = sources[0] if sources else "default"
     return arguments
@@ -79,9 +80,21 @@ def _add_folder_options(parser: argparse.ArgumentParser, force: str) -> None:
     parser.add_argument("--force", action="store_true", help=force)
 
 
-def _add_run_options(parser: argparse.ArgumentParser) -> None:
+def _add_scenario(parser: argparse.ArgumentParser) -> None:
     text = "a YAML file, or a preset: default, street, paper or sumo_match"
     parser.add_argument("source", nargs="?", metavar="SCENARIO", help=text)
+
+
+def _add_map_options(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser)
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="for the map's files"
+    )
+    parser.add_argument("--force", action="store_true", help="replace the map that DIR holds")
+
+
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser)
     _add_folder_options(parser, "replace the results that DIR holds")
     speed = _checked(float, lambda x: x == 0 or 0.01 <= x <= 1000, "0, or from 0.01 to 1000")
     text = "run at X times real time (0: as fast as it can)"

@@ -27,7 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads
-    commands = {each.__name__[1:]: each for each in (_run, _sim, _audit, _report, _sweep, _counts)}
+    handlers = _run, _sim, _audit, _report, _sweep, _counts, _map
+    commands = {each.__name__[1:]: each for each in handlers}
     with contextlib.suppress(AttributeError):  # a name that the terminal cannot show is no fault
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
@@ -142,10 +143,25 @@ def _counts(arguments: Arguments) -> int:
 
         text, assumptions = fit_scenario(reading, overrides)
         reading.notes += assumptions
-        _write(arguments.scenario, text, arguments.force)
+        if arguments.scenario.suffix.lower() not in (".yaml", ".yml"):
+            raise InputError(f"--scenario is {arguments.scenario}; it must name a .yaml file")
+        _write({arguments.scenario: text}, arguments.force)
     print(json.dumps(reading.as_json(), indent=2) if arguments.json else reading.describe())
     if arguments.scenario and not arguments.json:
         print(f"Scenario: {arguments.scenario}")
+    return 0
+
+
+def _map(arguments: Arguments) -> int:
+    from intersim_ros.maps.writing import map_files
+    from intersim_ros.road.road import Road
+
+    scenario = _scenario(arguments)
+    files = {
+        arguments.out / name: text for name, text in map_files(scenario, Road(scenario)).items()
+    }
+    _write(files, arguments.force)
+    print(*files, sep="\n")
     return 0
 
 
@@ -213,13 +229,12 @@ def _folder(arguments: Arguments) -> Path:
     return folder
 
 
-def _write(path: Path, text: str, force: bool) -> None:
-    if path.suffix.lower() not in (".yaml", ".yml"):
-        raise InputError(f"--scenario is {path}; it must name a .yaml file")
-    if os.path.exists(path) and not force:
-        raise InputError(f"{path} already exists; choose another name, or use --force")
+def _write(files: dict[Path, str], force: bool) -> None:
     from intersim_ros.results.folder import replace, writing
 
-    with writing(path.parent):
-        path.parent.mkdir(parents=True, exist_ok=True)
-    replace(path, text.encode())
+    for path in filter(os.path.exists, () if force else files):
+        raise InputError(f"{path} already exists; choose another name, or use --force")
+    for path, text in files.items():
+        with writing(path.parent):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        replace(path, text.encode())

@@ -1,5 +1,6 @@
 # The intersection and the settings of the run. Latched: all that a node needs in order to join.
-# The frame is `map`: origin at the centre of the intersection, x east, y north. Units are SI.
+# The frame is `map`: that of road.map, or else with its origin at the centre of the intersection,
+# x east and y north. Units are SI.
 
 uint32 world                # names the world process, as in Heartbeat
 string scenario             # every setting, as the YAML text of scenario.yaml

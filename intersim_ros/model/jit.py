@@ -26,7 +26,7 @@ _waiting: list[tuple[Callable[..., Any], bool]] = []  # with whether each counts
 
 
 @functools.cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """A writable folder outside the installation, which may be read-only."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "intersim_ros")
@@ -71,7 +71,7 @@ def jitable(function: F, counted: bool = True) -> F:
 
 
 def jit(function: F) -> F:
-    numba, root = _numba(), _cache_root()
+    numba, root = _numba(), cache_root()
     if numba is None:
         return function
     _announce_compiling()
@@ -104,7 +104,7 @@ def _announce_compiling() -> None:
             ours = str(compiling.data["dispatcher"].py_func.__module__).startswith(_PACKAGE.name)
             if ours and not self.said:
                 self.said = True
-                often = "once" if _cache_root() else "every time, as no cache folder is writable"
+                often = "once" if cache_root() else "every time, as no cache folder is writable"
                 logging.getLogger(_PACKAGE.name).warning(
                     f"intersim: compiling, which takes about a minute, {often}"
                 )

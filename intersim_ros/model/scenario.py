@@ -83,6 +83,27 @@ _FRAME: Schema = {
     "description": "a frame's name of up to 100 characters, such as odom or robot_1/odom",
 }
 
+_TEXT: Schema = {"type": "string", "description": "text"}
+_ALONG, _LANE_NUMBER = _number(0, 20_000), _number(0, 63, "integer")
+_SURVEYED_PATH = {
+    "movement": _choice(*MOVEMENTS),
+    "lanes": _list(_LANE_NUMBER, 3, 3),  # that it enters by, crosses the line in, and leaves on
+    "signal_group": _TEXT | {"pattern": r"^-?\d{1,19}\Z", "description": "a map's id"},
+    "takes_heavy": _FLAG,
+    "start": _list(_number(-9_990_000, 9_990_000), 3, 3),  # x, y and heading
+    "lengths": _list(_ALONG, 1, 46),  # of its lines and arcs
+    "curvatures": _list(_number(-2, 2), 1, 46),
+    "line": _ALONG,
+    "box_end": _ALONG,
+    "mapped_to": _ALONG,  # where it leaves the map
+    "taper": _list(_ALONG, 2, 2),  # where that of its bay starts and ends
+}
+_SURVEY = {
+    "made_for": _TEXT,  # a digest of the settings that it depends on
+    "notes": _list(_TEXT, 0, 100),
+    "paths": _list(_table(_SURVEYED_PATH, *list(_SURVEYED_PATH)[:-1]), 1, 96),
+}
+
 
 @dataclass(frozen=True)
 class Demand:
@@ -119,6 +140,11 @@ class Layout:
     bearings: dict[str, float] = _setting(_table(dict.fromkeys(APPROACHES, _number(-360, 360))))
     setback: float | None = _setting(_or_null(_number(0, 50)))
     drive_on: str = _setting(_choice("right", "left"))
+    map: str | None = _setting({"type": ["string", "null"], "description": "a file name"})
+    junction: str | None = _setting(
+        {"type": ["string", "null"], "description": "its id in the map"}
+    )
+    survey: dict[str, Any] | None = _setting(_or_null(_table(_SURVEY, *_SURVEY)))
 
 
 @dataclass(frozen=True)

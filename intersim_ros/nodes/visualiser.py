@@ -27,9 +27,9 @@ class Visualiser:
         node = process.node
         self.markers = node.create_publisher(MarkerArray, "markers", qos.LATCHED)
         self.frames = TFMessage and node.create_publisher(TFMessage, "/tf", QoSProfile(depth=100))
-        self.scene = Scene(*process.join())
+        self.scene = Scene(*process.join(), node.get_namespace().removeprefix("/") + "/")
         self.latest = latest = Latest(process.heartbeat.world, node.get_namespace())
-        self._prefix, self._viewers = node.get_namespace().removeprefix("/") + "/", 0
+        self._viewers = 0
         self._handled: object = None
         process.subscribe(msg.WorldState, "state", latest.hear_state, qos.LATEST_IN)
         process.subscribe(DiagnosticArray, "/diagnostics", latest.hear_report, qos.QUEUE_IN)
@@ -51,7 +51,7 @@ class Visualiser:
     def _send_frames(self) -> None:
         if self.frames and self.frames.get_subscription_count():
             state = convert.state_from(self.latest.state)
-            self.frames.publish(TFMessage(transforms=self.scene.transforms(state, self._prefix)))
+            self.frames.publish(TFMessage(transforms=self.scene.transforms(state)))
 
 
 def serve(process: Process) -> None:

@@ -224,7 +224,8 @@ class Audit:
         events += checks.check_overlap(batch, by_diagonal, reach)
         close, least = checks.check_gaps(batch, scenario.cav.reaction_time, by_lane, by_exit)
         verdict.min_time_to_collision = min(verdict.min_time_to_collision, least)
-        soon, least = checks.check_encroachment(batch, by_exit, self._grid, self._road.half_size)
+        square = self._road.centre, self._road.half_size
+        soon, least = checks.check_encroachment(batch, by_exit, self._grid, *square)
         verdict.min_post_encroachment_time = min(verdict.min_post_encroachment_time, least)
         if self._gives_way:
             hard = max(yielding.HARD, scenario.hdv.firm_decel)

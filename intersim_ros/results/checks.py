@@ -177,11 +177,6 @@ def check_motion(batch: Batch, step: float, lateral: float, keys: Ints) -> list[
     return found
 
 
-@borrowing
-def _first_bend(path: Record) -> float:
-    return float(path.chain[1, ALONG]) if path.entry_lane != path.lane else math.inf
-
-
 @jit
 def check_gaps(
     batch: Batch, reaction_time: float, by_lane: Ints, by_exit: Ints
@@ -214,7 +209,7 @@ def check_gaps(
             if other == merged[k]:
                 rear += path.box_end - its_path.box_end
             elif its_path.lane != path.lane:  # together only until a bay's taper starts
-                fork = min(_first_bend(path), _first_bend(its_path))
+                fork = min(path.fork, its_path.fork)
                 if its_path.entry_lane != path.entry_lane or rear > fork:
                     continue
             elif its.path != car.path and rear > path.line:
@@ -268,7 +263,7 @@ def check_overlap(batch: Batch, by_diagonal: Ints, reach: float) -> list[Event]:
 
 @jit
 def check_encroachment(
-    batch: Batch, by_exit: Ints, grid: Records, half_size: float
+    batch: Batch, by_exit: Ints, grid: Records, centre: complex, half_size: float
 ) -> tuple[list[Event], float]:
     """The time from one vehicle leaving a spot until one from another lane covers it."""
     rows, slots, cars, paths, _, bodies = batch
@@ -276,10 +271,11 @@ def check_encroachment(
     for k in by_exit:
         body = bodies[k]
         car, time = cars[slots[k]], rows[k, TIME]
-        if max(abs(body.x), abs(body.y)) > half_size + car.length:
+        x, y = body.x - centre.real, body.y - centre.imag
+        if max(abs(x), abs(y)) > half_size + car.length:
             continue
         lane, along, across = paths[car.path].lane, car.length / 2, car.width / 2
-        x, y = body.x + half_size - size / 2, body.y + half_size - size / 2  # from cell 0, 0
+        x, y = x + half_size - size / 2, y + half_size - size / 2  # from cell 0, 0
         wide = along * abs(body.cos) + across * abs(body.sin)
         tall = along * abs(body.sin) + across * abs(body.cos)
         for i in range(max(0, int((x - wide) / size)), min(len(grid), int((x + wide) / size) + 1)):

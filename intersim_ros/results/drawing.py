@@ -14,7 +14,7 @@ from intersim_ros.results.summary import delay
 from intersim_ros.road.geometry import centre_line, tangent
 from intersim_ros.road.plane import shifted
 from intersim_ros.road.road import Road
-from intersim_ros.road.streets import Track, kerb_between, legs_of
+from intersim_ros.road.streets import kerb_between, legs_of, tracks_of
 
 # Colour and relative thickness: a light also reads by how tall its bar is.
 LIGHTS = {"green": ("#8FD9BE", 1.0), "amber": ("#E3C800", 0.62), "red": ("#B8400A", 0.28)}
@@ -51,7 +51,9 @@ def lanes(road: Road) -> list[dict[str, Any]]:
         paths = road.paths[road.paths["lane"] == index]
         movements = sorted(paths["movement"].tolist())
         turns = " and ".join(road.movements[k].turn for k in movements)
-        x, y = centre_line(paths[0], paths["line"][:1])[0].tolist()
+        x, y = (
+            centre_line(paths[0], paths["line"][:1])[0] - (road.centre.real, road.centre.imag)
+        ).tolist()
         name = f"{lane.leg}{lane.number + 1}"
         described.append(
             {
@@ -68,7 +70,7 @@ def lanes(road: Road) -> list[dict[str, Any]]:
 
 def road_shapes(road: Road, lane_width: float) -> dict[str, Any]:
     """Lists of points: the kerb, the lines on the asphalt, and the paths across the junction."""
-    legs, half = list(legs_of(road, [Track(path) for path in road.paths]).values()), lane_width / 2
+    legs, half = list(legs_of(road, tracks_of(road)).values()), lane_width / 2
     kerb: list[complex] = []
     for leg, following in itertools.pairwise([*legs, legs[0]]):
         left, right = leg.edges(half)
@@ -81,7 +83,7 @@ def road_shapes(road: Road, lane_width: float) -> dict[str, Any]:
     across = (centre_line(p, np.linspace(p.line, p.box_end, 24)) @ (1, 1j) for p in road.paths)
     return {
         "kerb": _points(kerb),
-        "paths": [_points(line.tolist()) for line in across],
+        "paths": [_points((line - road.centre).tolist()) for line in across],
         "centre": [_points(line) for leg in legs for line in leg.centre_lines(half)],
         "dashed": [_points(line) for line in dashed],
     }

@@ -68,11 +68,15 @@ def _service(run: StoredRun, summary: Summary) -> Summary:
 
 
 def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
-    """What the page's script draws. Points travel as 32-bit floats, seven to a row."""
+    """What the page's script draws. Points travel as 32-bit floats, seven to a row.
+
+    All places are from the junction's centre.
+    """
     scenario, road = run.scenario, run.road
     end = motion.cut_at or max(run.summary["duration"], 1.0)
     points = np.vstack([np.empty((0, 9)), *(track.points for track in motion.tracks)])
     points[:, STYLE] += len(STYLES) * points[:, REPLAN]
+    points[:, [X, Y]] -= road.centre.real, road.centre.imag
     packed = points[:, [TIME, P, V, X, Y, HEADING, STYLE]].astype("<f4").tobytes()
     charts = drawing.charts(run, motion.speed)
     return {

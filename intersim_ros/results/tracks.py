@@ -67,6 +67,7 @@ class _Thinner:
     def __init__(self, run: StoredRun, interval: float) -> None:
         self.cut_at: float | None = None
         self._step, self._half_size = run.scenario.step, run.road.half_size
+        self._centre = run.road.centre.real, run.road.centre.imag
         self._every = max(1, round(interval / self._step))
         self._replans = self._replan_keys(run)
         self._kept: list[Floats] = []
@@ -98,7 +99,7 @@ class _Thinner:
     def _telling(self, rows: Floats) -> NDArray[np.bool_]:
         """Which rows a drawing needs, of rows in order of vehicle."""
         moving = rows[:, V] > 0.05
-        turning = np.maximum(abs(rows[:, X]), abs(rows[:, Y])) < self._half_size
+        turning = abs(rows[:, [X, Y]] - self._centre).max(axis=1) < self._half_size
         every = np.where(turning, min(self._every, round(_IN_TURNS / self._step)), self._every)
         keep: NDArray[np.bool_] = moving & (np.rint(rows[:, TIME] / self._step) % every == 0)
         keep[1:] |= np.diff(moving) | np.diff(turning) | (np.diff(rows[:, STYLE]) != 0)

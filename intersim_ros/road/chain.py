@@ -2,9 +2,15 @@
 
 import cmath
 import math
+from collections.abc import Iterable
 
-from intersim_ros.model.arrays import Record
-from intersim_ros.road.geometry import ALONG, CURVATURE
+import numpy as np
+
+from intersim_ros.model.arrays import Floats, Record
+from intersim_ros.road.geometry import ALONG, CURVATURE, points_along
+from intersim_ros.road.plane import Line
+
+Arc = tuple[float, float]  # length and curvature
 
 _STRAIGHT = 1e-7  # rad over a whole segment
 
@@ -39,6 +45,23 @@ class Chain:
         self._arc_through((self.place + place + reach * (self.direction - direction)) / 2)
         self._arc_through(place)
 
+    def follow(self, arcs: Iterable[Arc]) -> None:
+        for length, curvature in arcs:
+            self.arc_to(self.p + length, curvature)
+
+    def arcs(self, start: float = 0.0, end: float = math.inf) -> list[Arc]:
+        marks = np.clip([*(row[ALONG] for row in self._rows), self.p], start, end)
+        found = zip(np.diff(marks).tolist(), (row[CURVATURE] for row in self._rows), strict=True)
+        return [arc for arc in found if arc[0] > 1e-6]
+
+    def places(self, positions: Floats) -> Line:
+        return points_along(np.array(self._rows), positions).view(np.complex128)[:, 0]
+
+    def up_to(self, p: float) -> "Chain":
+        start = Chain(complex(*self._rows[0][1:3]), complex(*self._rows[0][-2:]))
+        start.follow(self.arcs(0.0, p))
+        return start
+
     def finish(self, path: Record) -> None:
         """Store it in a path whose line and box_end are set, with its bends between the two."""
         self._open(0.0)
@@ -49,7 +72,7 @@ class Chain:
             for row, following in zip(self._rows, self._rows[1:], strict=False)
             if row[CURVATURE] and following[ALONG] > path.line + 1e-6 and row[ALONG] < path.box_end
         ] or [(path.line, path.line, 0.0)]
-        path.arc_start, path.arc_end = max(bends[0][0], path.line), bends[-1][1]
+        path.arc_start, path.arc_end = max(bends[0][0], path.line), min(bends[-1][1], path.box_end)
         path.curvature = max((curvature for _, _, curvature in bends), key=abs)
 
     def _arc_through(self, place: complex) -> None:

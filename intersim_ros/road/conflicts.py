@@ -5,11 +5,11 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
 from intersim_ros.model.scenario import Size
-from intersim_ros.road.geometry import ALONG, PATH, centre_line
+from intersim_ros.road.geometry import PATH, centre_line
+from intersim_ros.road.plane import Line
 
 # pairs[a, b] is how path a meets path b, in positions along a.
 PAIR = record_type(
@@ -22,14 +22,13 @@ PAIR = record_type(
 )
 _SPACING = 0.25  # m between the points compared
 _MARGIN = 0.2  # m of air between outlines
-Places = NDArray[np.complex128]
 
 
-class _Band(NamedTuple):
+class Band(NamedTuple):
     """The road that vehicles cover on a stretch of a path, as a row of discs."""
 
     positions: Floats
-    centres: Places
+    centres: Line
     radii: Floats
 
 
@@ -44,15 +43,15 @@ def _pair_table(table: bytes, legs: tuple[str, ...], car: Size, largest: Size) -
     sizes = [largest if path.takes_heavy else car for path in paths]
 
     @functools.cache
-    def band(k: int, start: float, end: float, roomy: bool) -> _Band:
-        return _band(paths[k], np.arange(start, end + _SPACING, _SPACING), sizes[k], car, roomy)
+    def band(k: int, start: float, end: float, roomy: bool) -> Band:
+        return swept(paths[k], np.arange(start, end + _SPACING, _SPACING), sizes[k], car, roomy)
 
     pairs = np.zeros((len(paths), len(paths)), PAIR)
     pairs["split"] = np.where(np.eye(len(paths)), np.inf, -np.inf)
     for a, b in itertools.combinations(range(len(paths)), 2):
         one, other = paths[a], paths[b]
         if one.entry_lane == other.entry_lane and one.lane != other.lane:
-            fork = min(_first_bend(one), _first_bend(other))
+            fork = min(one.fork, other.fork)
             shared = _touching(band(a, fork, one.line, False), band(b, fork, other.line, False))
             pairs[a, b].split, pairs[b, a].split = (each[-1] + _SPACING for each in shared)
         # Lanes side by side get no more room than vehicles take, or they could not run together.
@@ -77,32 +76,28 @@ def cut_in(path: Record, positions: Floats, length: float) -> Floats:
     return offsets
 
 
-def _band(path: Record, positions: Floats, size: Size, car: Size, roomy: bool) -> _Band:
+def swept(path: Record, positions: Floats, size: Size, car: Size, roomy: bool) -> Band:
     """A roomy band allows for a car's deepest cut on both sides, all the way."""
     here, normal = _frame(path, positions)
     reach = np.full(len(positions), car.width / 2 + car.length**2 * abs(path.curvature) / 8)
     if roomy and size == car:
-        return _Band(positions, here, reach)
+        return Band(positions, here, reach)
     cut = 1.1 * cut_in(path, positions, size.length)  # other parts of it may cut a little deeper
     left = np.maximum(np.maximum(cut, 0) + size.width / 2, roomy * reach)
     right = np.maximum(np.maximum(-cut, 0) + size.width / 2, roomy * reach)
-    return _Band(positions, here + normal * (left - right) / 2, (left + right) / 2)
+    return Band(positions, here + normal * (left - right) / 2, (left + right) / 2)
 
 
-def _touching(a: _Band, b: _Band) -> tuple[Floats, Floats]:
+def _touching(a: Band, b: Band) -> tuple[Floats, Floats]:
     near = np.abs(a.centres[:, None] - b.centres) < a.radii[:, None] + b.radii + _MARGIN
     return a.positions[near.any(axis=1)], b.positions[near.any(axis=0)]
 
 
-def _first_bend(path: Record) -> float:
-    return float(min(path.chain[1, ALONG], path.line) if path.segments > 1 else path.line)
-
-
-def _places(path: Record, positions: Floats) -> Places:
+def _places(path: Record, positions: Floats) -> Line:
     return centre_line(path, positions).view(np.complex128)[:, 0]
 
 
-def _frame(path: Record, positions: Floats) -> tuple[Places, Places]:
+def _frame(path: Record, positions: Floats) -> tuple[Line, Line]:
     """The places, and the directions to the left."""
     here = _places(path, positions)
     ahead = _places(path, positions + 0.01) - here

@@ -11,7 +11,7 @@ MAX_SEGMENTS = 48
 # The columns of a chain: where a segment starts, and how it bends. The first and last are straight.
 ALONG, X, Y, HEADING, CURVATURE, COS, SIN = range(7)
 
-# Positions are metres along the path from its entry. The origin of x and y is the centre.
+# Positions are metres along the path from its entry. x and y are a map's own, if there is one.
 FLAT = record_type(
     movement=int,  # index into Road.movements
     lane=int,  # index into Road.lanes; the one at the stop line
@@ -33,7 +33,13 @@ FLAT = record_type(
     turns_on_red=bool,
     takes_heavy=bool,
 )
-PATH = record_type(FLAT, segments=int, chain=(float, (MAX_SEGMENTS, 7)))
+PATH = record_type(
+    FLAT,
+    fork=float,  # where the taper into its bay starts; inf if its lane is whole
+    in_bay=float,  # and where that ends; -inf
+    segments=int,
+    chain=(float, (MAX_SEGMENTS, 7)),
+)
 
 
 @borrowing
@@ -98,7 +104,10 @@ def project(path: Record, x: float, y: float) -> tuple[float, float]:
 
 def centre_line(path: Record, positions: Floats) -> Floats:
     """Rows of x and y: `point` for many positions at once."""
-    chain = path.chain[: path.segments]
+    return points_along(path.chain[: path.segments], positions)
+
+
+def points_along(chain: Floats, positions: Floats) -> Floats:
     rows = chain[np.maximum(np.searchsorted(chain[:, ALONG], positions) - 1, 0)]
     along = positions - rows[:, ALONG]
     half = rows[:, CURVATURE] * along / 2

@@ -27,6 +27,7 @@ class Junction(NamedTuple):
     exit_lanes: list[Lane]
     paths: Records
     signal_groups: list[int]  # by path: the id of its traffic light in a Lanelet2 map
+    centre: complex = 0j
 
 
 class _Leg(NamedTuple):
@@ -109,14 +110,15 @@ def _draw(path: Record, way: Route, legs: dict[str, _Leg], scenario: Scenario) -
     # Drawn by its angle: that rounding settles ties at the edges of the presets' conflict zones.
     ahead = cmath.rect(1, math.atan2(inward.imag + 0.0, inward.real))
     chain = Chain(place(way.entry_lane, ahead, -origin.mouth - layout.approach_length), ahead)
-    path.line = layout.approach_length
+    path.line, path.fork, path.in_bay = layout.approach_length, math.inf, -math.inf
     if way.storage:
         speed = min(path.speed_limit, scenario.hdv.desired_speed)
         taper = min(max(_TAPER * speed, 20.0), (way.storage - 2) / _IN_TAPER, 60.0)
         beyond = way.storage - _IN_TAPER * taper
         chain.straight_to(layout.approach_length - beyond - taper)
+        path.fork = chain.p
         chain.join(place(way.lane, ahead, -origin.mouth - beyond), ahead)
-        path.line = chain.p + beyond
+        path.in_bay, path.line = chain.p, chain.p + beyond
     path.end = path.line + layout.departure_length
     chain.straight_to(path.line)
     chord = place(way.exit_lane, outward, destination.mouth) - place(

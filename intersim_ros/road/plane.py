@@ -4,7 +4,11 @@ import cmath
 import itertools
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 Places = Sequence[complex]
+Line = NDArray[np.complex128]
 
 
 def unit(z: complex) -> complex:

@@ -16,18 +16,22 @@ from intersim_ros.road.geometry import point
 from intersim_ros.road.lanes import turns_outwards
 from intersim_ros.road.layout import lay_out
 from intersim_ros.road.phases import Phasing
+from intersim_ros.road.surveyed import surveyed
 
 
 class Road:
     def __init__(self, scenario: Scenario) -> None:
-        junction, size = lay_out(scenario), largest(scenario)
-        self.movements, self.lanes, self.exit_lanes, paths, self.signal_groups = junction
+        survey, size = scenario.road.survey, largest(scenario)
+        junction = surveyed(survey["paths"], scenario.road) if survey else lay_out(scenario)
+        self.movements, self.lanes, self.exit_lanes, paths = junction[:4]
+        self.signal_groups, self.centre = junction.signal_groups, junction.centre
         self.paths = paths
         self._serving: list[list[int]] = [
             np.flatnonzero(paths["movement"] == k).tolist() for k in range(len(self.movements))
         ]
         mouths = [point(path, p) for path in paths for p in (path.line, path.box_end)]
-        self.half_size = round(float(np.abs(mouths).max()), 9)  # of a square around the junction
+        reach = np.abs(np.subtract(mouths, (self.centre.real, self.centre.imag))).max()
+        self.half_size = round(float(reach), 9)  # of a square around the junction
         needed = (paths["box_end"] - paths["line"]).max() + size.length + 1
         if scenario.road.departure_length < needed:
             raise InputError(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.model.arrays import Record
-from intersim_ros.road.geometry import ALONG, centre_line
+from intersim_ros.road.geometry import centre_line
 from intersim_ros.road.plane import bends, shifted, unit
 from intersim_ros.road.road import Road
 
@@ -23,17 +23,15 @@ CORNER_POINTS = 12
 class Track:
     """A path as a line with as few corners as will do, since each costs time in every drawing."""
 
-    def __init__(self, path: Record) -> None:
+    def __init__(self, path: Record, origin: complex = 0j) -> None:
         along = np.array([-BEYOND, *np.arange(0, path.end, SAMPLE), path.end + BEYOND])
-        line = centre_line(path, along) @ (1, 1j)
+        line = centre_line(path, along) @ (1, 1j) - origin
         last = len(line) - 2
         kept = [0, 1, *bends(line.tolist(), 1, last, TOLERANCE), last, last + 1]
         self._along, self._line = along[kept], line[kept]
         self.corners: list[float] = self._along[2:-2].tolist()
         self.stop_line, self.box_end, self.end = map(float, (path.line, path.box_end, path.end))
-        starts = path.chain[: path.segments, ALONG]
-        in_bay = path.entry_lane != path.lane  # and then its last bend before the line is the taper
-        self.bay = float(path.line - starts[starts < path.line].max()) if in_bay else math.inf
+        self.bay = float(path.line - path.in_bay)
         before, entry, leaving, after = self.at([path.line - 2, path.line, path.box_end, path.end])
         self.heading = unit(entry - before)  # at the stop line
         self.turn = cmath.phase((after - leaving) / self.heading)  # rad to the left
@@ -103,6 +101,11 @@ class Leg:
     def edges(self, margin: float) -> tuple[list[complex], list[complex]]:
         """The left and the right one, this far from the middle of the outermost lanes."""
         return self.beside(self.lanes[-1], margin), self.beside(self.lanes[0], -margin)
+
+
+def tracks_of(road: Road) -> list[Track]:
+    """From the junction's centre: a map's coordinates are too large for a viewer's 32-bit floats."""
+    return [Track(path, road.centre) for path in road.paths]
 
 
 def legs_of(road: Road, tracks: list[Track]) -> dict[str, Leg]:

@@ -156,6 +156,8 @@ def _check_widths(scenario: Scenario) -> None:
 def _check_classes(scenario: Scenario, road: Road) -> None:
     shares, lane_width = scenario.demand.classes, scenario.road.lane_width
     _require(sum(shares.values()) <= 1 + 1e-9, f"demand.classes is {shares}; that is over 100%")
+    if scenario.road.survey:  # which has made room for them
+        return
     offside, widest = turns_outwards(scenario.road)[0], largest(scenario).width
     across = [p for p in road.paths if p.takes_heavy and road.movements[p.movement].turn == offside]
     # Release 0.1.0 let a car of any length cut its corners, and its scenarios must still open.
@@ -221,6 +223,14 @@ def _check_real_vehicles(scenario: Scenario, road: Road) -> None:
             movement in road.movements,
             f"external.vehicles: {name} takes {movement.name}, but road.lanes has no lane for it",
         )
+        for path in road.paths_of(movement) if scenario.road.survey else ():
+            row = (scenario.road.survey or {})["paths"][path]
+            _require(
+                row["mapped_to"] >= road.paths[path].end,
+                f"external.vehicles: {name} would be led off the map, which has its route for "
+                f"{row['mapped_to'] - row['line']:.0f} m past the line; road.departure_length "
+                "must be less, with room to stop",
+            )
         for key, (low, high) in full_size.items():
             value = getattr(vehicle, key)
             _require(

@@ -15,6 +15,7 @@ from intersim_ros.model.errors import InputError, printable, show, suggest
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.scenario.arrivals_file import check_arrivals
 from intersim_ros.scenario.consistency import check_consistency
+from intersim_ros.scenario.map_files import read_map
 from intersim_ros.scenario.settings import Settings, checked, checked_settings, schemas
 from intersim_ros.scenario.yaml_text import parse_mapping, parse_yaml, place, read_mapping
 
@@ -25,6 +26,7 @@ _DISPLACES = {
     "demand.duration": ("demand.vehicles",),
     "demand.volumes": ("demand.rate", "demand.vehicles", "demand.duration", "demand.arrivals"),
     "demand.arrivals": ("demand.vehicles", "demand.duration"),
+    "road.map": ("road.survey", "road.junction"),
     "signal.phases": ("signal.rings",),
     "signal.rings": ("signal.phases", "signal.splits"),
 }
@@ -48,12 +50,35 @@ def load_scenario(
 
 
 def with_arrivals(layers: Sequence[Settings]) -> Scenario:
-    """As `resolve`, but the arrivals file is checked, and the road is laid out for its classes."""
-    scenario = resolve(layers)
+    """As `resolve`, but with the files that it names: the map is read, and the arrivals checked.
+
+    The first layer is a preset.
+    """
+    scenario = _for_its_classes(layers)
+    if survey := scenario.road.survey:
+        _say("\n  ".join(map(printable, survey["notes"])))
+    return scenario
+
+
+@functools.cache  # a study would repeat it for each cell
+def _say(text: str) -> None:
+    logging.getLogger("intersim_ros").warning(f"intersim: {text}")
+
+
+def _on_its_map(layers: Sequence[Settings]) -> Scenario:
+    """A map changes what a preset sets, but not what the user does."""
+    preset, *own = layers
+    under, over = read_map(_build(Scenario, merge([_preset("default"), *layers])), merge(own))
+    return resolve([preset, under, *own, over])
+
+
+def _for_its_classes(layers: Sequence[Settings]) -> Scenario:
+    """The road must have room for whatever the arrivals file has."""
+    scenario = _on_its_map(layers)
     unlisted = check_arrivals(scenario) - {"car", *scenario.demand.classes}
     shares = {f"demand.classes.{name}": 0.0 for name in sorted(unlisted)}
     try:
-        return resolve([*layers, shares]) if shares else scenario
+        return _on_its_map([*layers, shares]) if shares else scenario
     except InputError as error:
         if scenario.demand.classes:
             raise
@@ -123,8 +148,9 @@ def source_layers(source: str | Path, folder: Path = Path()) -> list[Settings]:
 def layer(tree: Mapping[str, Any], folder: Path = Path()) -> Settings:
     """Checked settings, in which a file name is relative to `folder`."""
     settings = checked_settings(tree)
-    if name := settings.get("demand.arrivals"):
-        settings["demand.arrivals"] = str((folder / os.path.expanduser(name)).absolute())
+    for key in ("demand.arrivals", "road.map"):
+        if name := settings.get(key):
+            settings[key] = str((folder / os.path.expanduser(name)).absolute())
     return settings
 
 

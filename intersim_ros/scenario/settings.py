@@ -114,6 +114,8 @@ def _tidy(key: str, schema: Schema, value: Any, where: str, places: dict[str, st
         value = str(value).strip()
         if "null" in kinds and value.lower() in ("", "none", "null"):
             return None
+    if key == "road.junction" and type(value) is int:
+        return str(value)
     if "array" in kinds:
         if isinstance(value, str) and "enum" in schema["items"]:
             value = value.replace(",", " ").split()

@@ -157,7 +157,7 @@ def _axes(tree: Mapping[str, Any], path: Path) -> dict[str, dict[str, Settings]]
         axes[key] = {}
         for value in values:
             settings = _layer({key: value}, path.parent)
-            name = _label(value if key == "demand.arrivals" else settings[key])
+            name = _label(value if key in ("demand.arrivals", "road.map") else settings[key])
             if axes[key].setdefault(name, settings) is not settings:
                 raise InputError(f"{where}grid: {key} lists {name} twice")
     return axes

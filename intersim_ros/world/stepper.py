@@ -52,7 +52,7 @@ def look_around(traffic: Traffic, now: float) -> None:
 
 class World:
     def __init__(self, scenario: Scenario, road: Road) -> None:
-        self._scenario, self._road = scenario, road
+        self._scenario, self.road = scenario, road
         self._parameters, self._classes = parameters_of(scenario, road.paths), classes(scenario)
         self.tick, self.now, self._ask_signal_at = 0, 0.0, 0.0
         self._fleet, self._lights, self._logbook = Fleet(scenario), Lights(road), Logbook()
@@ -110,7 +110,7 @@ class World:
             self._logbook.counts["refused"] += 1
             return fault
         # A controller that never asks to be asked must still be missed if it dies.
-        run_out = next_start(plan.greens, self.now, self._road) + _SIGNAL_IDLE
+        run_out = next_start(plan.greens, self.now, self.road) + _SIGNAL_IDLE
         self._ask_signal_at = min(plan.update_at, run_out)
         return None
 
@@ -147,7 +147,7 @@ class World:
             return False
         scenario = self._scenario
         incident = max((each["duration"] for each in scenario.incidents), default=0.0)
-        slowest_trip = float(self._road.paths["end"].max()) / 2 + 2 * scenario.signal.cycle
+        slowest_trip = float(self.road.paths["end"].max()) / 2 + 2 * scenario.signal.cycle
         return self.now - self._last_finish > _STALL + incident + slowest_trip
 
     @property
@@ -171,8 +171,8 @@ class World:
     def warm_up(self) -> None:
         """Compile everything now, by taking one vehicle through a throwaway world."""
         demand = dataclasses.replace(self._scenario.demand, vehicles=0, arrivals=None)
-        world = World(dataclasses.replace(self._scenario, demand=demand, incidents=[]), self._road)
-        world._arrive(0, Arrival(0.0, *self._road.movements[0], "CAV", 0.0))
+        world = World(dataclasses.replace(self._scenario, demand=demand, incidents=[]), self.road)
+        world._arrive(0, Arrival(0.0, *self.road.movements[0], "CAV", 0.0))
         world.step()
         (request,) = world.requests()
         standing = np.array([[request.time, request.p, request.v, 0.0, 0.0]])
@@ -192,8 +192,8 @@ class World:
         self.traffic = Traffic(
             self._fleet.cars,
             self._fleet.plans,
-            self._road.paths,
-            self._road.pairs,
+            self.road.paths,
+            self.road.pairs,
             self._lights.heads,
             self._lights.greens,
             self._entrance.entrants,
@@ -276,7 +276,7 @@ class World:
 
     def _fall_back_to_fixed_time(self) -> None:
         """Finish what was announced, then go on a green at a time until the controller is back."""
-        plan, horizon = self._lights.plan, self.now + self._road.clearance
-        if next_start(plan.greens, self.now, self._road) < horizon:
-            greens = fixed_time(self.state, horizon, self._scenario, self._road)
+        plan, horizon = self._lights.plan, self.now + self.road.clearance
+        if next_start(plan.greens, self.now, self.road) < horizon:
+            greens = fixed_time(self.state, horizon, self._scenario, self.road)
             self._put_in_force(plan._replace(greens=tuple(greens)))

@@ -173,7 +173,7 @@ class Link:
             placement = self._frames.placement(self._vehicle, frame)
             stamp = odometry.seconds(message.header.stamp)
             age = odometry.age_of(stamp, self._stamp, now, wall if self._real_time else None)
-            self._tracker.measure(odometry.read(message, placement, age))
+            self._tracker.measure(odometry.read(message, placement, self._world.road.centre, age))
         except Unusable as why:
             self._refuse(str(why))
             return

@@ -41,11 +41,11 @@ def age_of(stamp: float, last_stamp: float, simulated: float, wall: float | None
     return age
 
 
-def read(odometry: Any, placement: Placement, age: float) -> Reading:
+def read(odometry: Any, placement: Placement, centre: complex, age: float) -> Reading:
     pose = placement.to_road(planar(odometry.pose.pose.position, odometry.pose.pose.orientation))
     speed = odometry.twist.twist.linear.x * placement.scale
     if not abs(speed) <= TOP_SPEED:
         raise Unusable(f"its speed is not finite, or over {TOP_SPEED / placement.scale:g} m/s")
-    if not math.hypot(pose.x, pose.y) <= FURTHEST:
+    if not math.hypot(pose.x - centre.real, pose.y - centre.imag) <= FURTHEST:
         raise Unusable(f"it is over {FURTHEST / 1000:g} km from the road; check its `offset`")
     return Reading(seconds(odometry.header.stamp), age, pose, speed)

@@ -21,13 +21,15 @@ from intersim_ros.nodes.viewing.shapes import FRAME
 from intersim_ros.nodes.viewing.signals import Signals
 from intersim_ros.nodes.viewing.status import Status, status_markers
 from intersim_ros.road.road import Road
-from intersim_ros.road.streets import Track, legs_of
+from intersim_ros.road.streets import legs_of, tracks_of
 
 
 class Scene:
-    def __init__(self, scenario: Scenario, road: Road) -> None:
+    def __init__(self, scenario: Scenario, road: Road, prefix: str = "") -> None:
+        """`prefix` starts the names of its TF frames."""
+        self._prefix, self._frame = prefix, prefix + "centre" if road.centre else FRAME
         self.scenario, self.road, self.eraser = scenario, road, Eraser()
-        self._tracks = tracks = [Track(path) for path in road.paths]
+        self._tracks = tracks = tracks_of(road)
         legs, lane_width = legs_of(road, tracks), scenario.road.lane_width
         self._still = road_markers(list(legs.values()), tracks, lane_width) + legend_markers()
         self._signals = Signals(road, legs, tracks, lane_width)
@@ -46,15 +48,16 @@ class Scene:
         markers = self.eraser.before(markers) + markers
         now = stamp(state.time if state else 0.0)
         for marker in markers:
-            marker.header.stamp = now
+            marker.header.stamp, marker.header.frame_id = now, self._frame
         return MarkerArray(markers=markers)
 
-    def transforms(self, state: WorldState, prefix: str) -> list[TransformStamped]:
+    def transforms(self, state: WorldState) -> list[TransformStamped]:
         bodies = dict(zip(state.vehicles["id"].tolist(), self._bodies(state), strict=True))
-        return vehicles.transforms(bodies, Header(frame_id=FRAME, stamp=stamp(state.time)), prefix)
+        header = Header(frame_id=FRAME, stamp=stamp(state.time))
+        return vehicles.transforms(bodies, self.road.centre, header, self._prefix)
 
     def _bodies(self, state: WorldState) -> list[vehicles.Body]:
-        return [vehicles.body_of(car) for car in state.vehicles]
+        return [vehicles.body_of(car, self.road.centre) for car in state.vehicles]
 
     def _traffic(self, state: WorldState) -> Iterator[Marker]:
         bodies, dots = self._bodies(state), []

@@ -29,8 +29,8 @@ class Body(NamedTuple):
     height: float
 
 
-def body_of(car: Record) -> Body:
-    centre = complex(car.x, car.y) - cmath.rect(car.length / 2, car.heading)
+def body_of(car: Record, origin: complex) -> Body:
+    centre = complex(car.x, car.y) - origin - cmath.rect(car.length / 2, car.heading)
     size = float(car.length), float(car.width), HEIGHTS[car.vehicle_class]
     return Body(centre, float(car.heading), *size)
 
@@ -65,12 +65,16 @@ def label(car: Record, body: Body, road: Road) -> Marker:
     return text("labels", int(car.id), words, posed(place, body.height + 0.1), LABEL)
 
 
-def transforms(bodies: dict[int, Body], header: Header, prefix: str) -> list[TransformStamped]:
+def transforms(
+    bodies: dict[int, Body], origin: complex, header: Header, prefix: str
+) -> list[TransformStamped]:
     """A frame on the ground under each vehicle's centre, and one for the intersection."""
-    poses = {f"vehicle_{k}": posed(body.centre, 0, body.heading) for k, body in bodies.items()}
+    poses = {
+        f"vehicle_{k}": posed(origin + body.centre, 0, body.heading) for k, body in bodies.items()
+    }
     return [
         TransformStamped(header=header, child_frame_id=prefix + name, transform=_transform(at))
-        for name, at in {"centre": Pose(), **poses}.items()
+        for name, at in {"centre": posed(origin, 0), **poses}.items()
     ]
 
 

@@ -1,0 +1,144 @@
+"""The lanes for cars of a Lanelet2 map, and how they join, as plain objects."""
+
+import tempfile
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+
+from intersim_ros.maps import projection
+from intersim_ros.maps.polylines import joined, length
+from intersim_ros.maps.site import library
+from intersim_ros.model.errors import InputError
+from intersim_ros.road.plane import Line
+
+_RULES = (
+    "traffic_light",
+    "right_of_way",
+    "speed_limit",
+)  # the library knows none of Autoware's own
+_FURTHEST = 9_900_000.0  # m from the origin, which is as much as the result files hold
+
+
+@dataclass(eq=False)
+class Lanelet:
+    """In one direction of travel."""
+
+    id: int
+    line: Line
+    height: float
+    width: float
+    limit: float
+    turns: bool  # it is marked as part of a junction
+    lights: dict[int, Line | None]  # each with its stop line
+    before: list["Lanelet"] = field(default_factory=list)
+    after: list["Lanelet"] = field(default_factory=list)
+    overlaps: list["Lanelet"] = field(default_factory=list)
+
+
+class Graph(NamedTuple):
+    lanelets: list[Lanelet]
+    stop_lines: list[Line]
+    yields: set[tuple[int, int]]  # by id: the first to the second
+    notes: list[str]
+
+
+def lanelet_graph(root: ElementTree.Element, path: Path) -> Graph:
+    lanelet2 = library("lanelet2", "a Lanelet2 map")
+    for deleted in root.findall("*[@action='delete']"):
+        root.remove(deleted)
+    if not any(projection.tags(each).get("type") == "lanelet" for each in root.iter("relation")):
+        raise InputError(
+            f"{path} has no lanelets. For an OpenStreetMap extract, make a network of it with "
+            "SUMO's netconvert"
+        )
+    places, frame = projection.own_coordinates(root.findall("node"), path)
+    if not np.abs(places).max() < _FURTHEST:
+        raise InputError(f"{path}: a node is not within {_FURTHEST / 1000:,.0f} km of the origin")
+    origin = complex(*np.median(places, axis=0).round())
+    loaded, errors = _loaded(root, [(x - origin.real, y - origin.imag) for x, y in places])
+    notes = [f"Coordinates are {frame}."]
+    if errors:
+        notes.append(
+            f"Parts that the library cannot read are left out: {errors[-1].strip().lstrip('- ')}"
+        )
+    rules = lanelet2.traffic_rules
+    cars = rules.create(rules.Locations.Germany, rules.Participants.Vehicle)
+    routing = lanelet2.routing.RoutingGraph(loaded, cars)
+
+    def line(points: Iterable[Any]) -> Line:
+        return joined([np.array([origin + complex(each.x, each.y) for each in points])])
+
+    def plain(each: Any) -> Lanelet:
+        centre = line(each.centerline)
+        sides = line(each.leftBound), line(each.rightBound)
+        return Lanelet(
+            each.id,
+            centre,
+            height=each.centerline[0].z,
+            width=float(abs(sides[0][0] - sides[1][0])),
+            limit=cars.speedLimit(each).speedLimitMPS,
+            turns="turn_direction" in each.attributes,
+            lights={
+                light.id: line(light.stopLine) if light.stopLine else None
+                for light in ([] if each.inverted() else each.trafficLights())
+            },
+        )
+
+    both_ways = (way for each in loaded.laneletLayer for way in (each, each.invert()))
+    ways = sorted(filter(cars.canPass, both_ways), key=_key)
+    found = {_key(each): made for each in ways if length((made := plain(each)).line) > 0}
+    for each in ways:
+        if own := found.get(_key(each)):
+            lists = routing.previous(each), routing.following(each), routing.conflicting(each)
+            own.before, own.after, own.overlaps = (
+                [found[key] for key in sorted(_keys(others)) if key in found] for others in lists
+            )
+    stop_lines = [line(each) for each in loaded.lineStringLayer if _kind(each) == "stop_line"]
+    yields = {
+        (minor.id, major.id)
+        for each in ways
+        for rule in each.rightOfWay()
+        for minor in rule.yieldLanelets()
+        for major in rule.rightOfWayLanelets()
+    }
+    return Graph(list(found.values()), stop_lines, yields, notes)
+
+
+def _loaded(root: ElementTree.Element, places: projection.Places) -> tuple[Any, list[str]]:
+    """The library reads only latitude and longitude, so it is given a copy that has ours in them."""
+    for node, degrees in zip(root.findall("node"), projection.to_degrees(places), strict=True):
+        node.attrib |= degrees
+    unknown = {
+        each.get("id")
+        for each in root.iter("relation")
+        if (tags := projection.tags(each)).get("type") == "regulatory_element"
+        and tags.get("subtype") not in _RULES
+    }
+    for relation in root.findall("relation"):
+        relation[:] = [
+            each
+            for each in relation
+            if each.get("type") != "relation" or each.get("ref") not in unknown
+        ]
+    root[:] = [each for each in root if each.tag != "relation" or each.get("id") not in unknown]
+    with tempfile.TemporaryDirectory() as folder:
+        ElementTree.ElementTree(root).write(copy := Path(folder, "map.osm"), "utf-8")
+        io = library("lanelet2", "a Lanelet2 map").io
+        loaded, errors = io.loadRobust(str(copy), projection.near_null_island())
+    return loaded, list(errors)
+
+
+def _key(lanelet: Any) -> tuple[int, bool]:
+    return lanelet.id, lanelet.inverted()
+
+
+def _keys(others: Iterable[Any]) -> list[tuple[int, bool]]:
+    return [_key(each) for each in others if hasattr(each, "inverted")]  # and not an area
+
+
+def _kind(primitive: Any) -> str:
+    return str(primitive.attributes["type"]) if "type" in primitive.attributes else ""

@@ -1,0 +1,160 @@
+"""Sorts a junction's links into lanes, legs and movements, as the simulation names them."""
+
+import cmath
+import itertools
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from intersim_ros.maps.polylines import by_metre, length, setting_off
+from intersim_ros.maps.site import Link
+from intersim_ros.model.errors import InputError, listed
+from intersim_ros.model.movement import APPROACHES, TURNS, Movement
+from intersim_ros.model.scenario import MOST_LANES
+from intersim_ros.road.plane import Line, unit
+
+_SAME_LANE = 1.0  # m between two mouths
+_SAME_LEG = math.radians(30)
+
+
+@dataclass(eq=False)
+class Strand:
+    """A lane outside the junction, seen from the junction."""
+
+    inbound: bool
+    line: Line  # by the metre, from its mouth outwards
+    outward: complex
+    limit: float
+    width: float
+    leg: str = ""
+
+
+class Way(NamedTuple):
+    link: Link
+    lane: Strand
+    exit_lane: Strand
+
+    @property
+    def movement(self) -> Movement:
+        turn = (APPROACHES.index(self.exit_lane.leg) - APPROACHES.index(self.lane.leg) - 1) % 4
+        return Movement(self.lane.leg, TURNS[turn])
+
+
+def named_ways(links: list[Link]) -> list[Way]:
+    """U-turns are among them, and have no movement."""
+    strands: list[Strand] = []
+    # The straightest link comes first, as it gives the direction of a lane that the map lacks.
+    links = [link for link in links if length(link.across) > 1]
+    links.sort(
+        key=lambda link: round(
+            length(link.across) / (abs(link.across[-1] - link.across[0]) + 0.01), 3
+        )
+    )
+    ways = [
+        Way(link, _strand(strands, link, True), _strand(strands, link, False)) for link in links
+    ]
+    legs = _legs(strands)
+    if not 2 <= len(legs) <= 4:
+        raise InputError(f"it has {len(legs)} leg{'s' * (len(legs) != 1)}; two to four can be run")
+    for name, leg in zip(_names([outward(leg) for leg in legs]), legs, strict=True):
+        for strand in leg:
+            strand.leg = name
+        if (
+            most := max(sum(s.inbound == side for s in leg) for side in (True, False))
+        ) > MOST_LANES:
+            raise InputError(f"its leg {name} has {most} lanes one way; the limit is {MOST_LANES}")
+    return ways
+
+
+def outward(leg: list[Strand]) -> complex:
+    return unit(sum(strand.outward for strand in leg))
+
+
+def leftwards(strand: Strand, direction: complex) -> float:
+    """How far to the left its mouth lies, as seen from the junction."""
+    return float((strand.line[0] / direction).imag)
+
+
+def keeps_left(ways: list[Way]) -> bool | None:
+    """None if no leg is two-way."""
+    votes = [
+        (np.conj(a.lane.outward) * (a.lane.line[0] - b.exit_lane.line[0])).imag < 0
+        for a, b in itertools.product(ways, ways)
+        if a.lane.leg == b.exit_lane.leg
+    ]
+    return bool(np.mean(votes) > 0.5) if votes else None
+
+
+def one_way_each(ways: list[Way]) -> tuple[list[Way], list[str]]:
+    """Nobody changes lanes, so each lane of a movement keeps the shortest way to an exit of its own."""
+    by_movement = defaultdict(list)
+    for way in ways:
+        if way.lane.leg != way.exit_lane.leg:
+            by_movement[way.movement].append(way)
+    if not by_movement:
+        raise InputError("it has nothing but U-turns")
+    kept = {movement: _side_by_side(options) for movement, options in by_movement.items()}
+    notes = ["U-turns are left out."] * (sum(map(len, by_movement.values())) < len(ways))
+    if fewer := [m.name for m in kept if len(kept[m]) < len(by_movement[m])]:
+        notes.append(
+            f"Ways that fork or merge within a movement are left out: {listed(sorted(fewer))}."
+        )
+    return [way for each in kept.values() for way in each], notes
+
+
+def _side_by_side(options: list[Way]) -> list[Way]:
+    found = {(way.lane, way.exit_lane): way for way in reversed(options)}
+    inward, onward = -options[0].lane.outward, options[0].exit_lane.outward
+    lanes = sorted(dict.fromkeys(way.lane for way in options), key=lambda s: leftwards(s, inward))
+    exits = sorted(dict.fromkeys(w.exit_lane for w in options), key=lambda s: leftwards(s, onward))
+    choices = [
+        [found[pair] for pair in zip(some, others, strict=True)]
+        for count in range(1, len(lanes) + 1)
+        for some in itertools.combinations(lanes, count)
+        for others in itertools.combinations(exits, count)
+        if all(pair in found for pair in zip(some, others, strict=True))
+    ]
+    return min(choices, key=lambda each: (-len(each), sum(length(w.link.across) for w in each)))
+
+
+def _strand(known: list[Strand], link: Link, inbound: bool) -> Strand:
+    line = link.approach if inbound else link.departure
+    for each in known:
+        if each.inbound == inbound and abs(each.line[0] - line[0]) < _SAME_LANE:
+            return each
+    inside = link.across if inbound else link.across[::-1]
+    direction = setting_off(line, 10.0) if length(line) > 3 else -setting_off(inside, 2.0)
+    known.append(Strand(inbound, by_metre(line), direction, link.limits[not inbound], link.width))
+    return known[-1]
+
+
+def _legs(strands: list[Strand]) -> list[list[Strand]]:
+    """Clockwise."""
+    order = sorted(strands, key=lambda strand: -cmath.phase(strand.outward))
+    starts = [
+        k
+        for k, strand in enumerate(order)
+        if abs(cmath.phase(strand.outward / order[k - 1].outward)) > _SAME_LEG
+    ]
+    return [
+        (order * 2)[a:b]
+        for a, b in itertools.pairwise([*starts, *(k + len(order) for k in starts[:1])])
+    ]
+
+
+def _names(directions: list[complex]) -> list[str]:
+    """Above all the legs that are most in line must be opposite; then each is near its name."""
+
+    def fit(slots: tuple[int, ...]) -> float:
+        errors = sum(each / 1j ** (1 - k) for each, k in zip(directions, slots, strict=True))
+        return 100 * round(abs(errors), 6) + errors.real
+
+    clockwise = (
+        (first, *(first + step for step in steps))
+        for first in range(4)
+        for steps in itertools.combinations((1, 2, 3), len(directions) - 1)
+    )
+    return [APPROACHES[k % 4] for k in max(clockwise, key=fit)]
