@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from intersim_ros.maps import projection
-from intersim_ros.maps.polylines import joined, length
+from intersim_ros.maps.polylines import joined, length, setting_off, stations
 from intersim_ros.maps.site import library
 from intersim_ros.model.errors import InputError
 from intersim_ros.road.plane import Line
@@ -20,6 +21,7 @@ _RULES = (
     "right_of_way",
     "speed_limit",
 )  # the library knows none of Autoware's own
+_SLIP = 1.0  # m between two lanelets that are meant to join
 _FURTHEST = 9_900_000.0  # m from the origin, which is as much as the result files hold
 
 
@@ -33,7 +35,7 @@ class Lanelet:
     width: float
     limit: float
     turns: bool  # it is marked as part of a junction
-    lights: dict[int, Line | None]  # each with its stop line
+    lights: list[int]
     before: list["Lanelet"] = field(default_factory=list)
     after: list["Lanelet"] = field(default_factory=list)
     overlaps: list["Lanelet"] = field(default_factory=list)
@@ -41,7 +43,7 @@ class Lanelet:
 
 class Graph(NamedTuple):
     lanelets: list[Lanelet]
-    stop_lines: list[Line]
+    stop_lines: list[tuple[Line, int | None]]  # each with the light that names it
     yields: set[tuple[int, int]]  # by id: the first to the second
     notes: list[str]
 
@@ -69,23 +71,24 @@ def lanelet_graph(root: ElementTree.Element, path: Path) -> Graph:
     cars = rules.create(rules.Locations.Germany, rules.Participants.Vehicle)
     routing = lanelet2.routing.RoutingGraph(loaded, cars)
 
+    drawn = {
+        e.get("id") for e in root.iter("relation") if e.find("*[@role='centerline']") is not None
+    }
+
     def line(points: Iterable[Any]) -> Line:
         return joined([np.array([origin + complex(each.x, each.y) for each in points])])
 
     def plain(each: Any) -> Lanelet:
-        centre = line(each.centerline)
         sides = line(each.leftBound), line(each.rightBound)
+        centre = line(each.centerline) if str(each.id) in drawn else _midway(*sides)
         return Lanelet(
             each.id,
             centre,
-            height=each.centerline[0].z,
+            height=each.leftBound[0].z,
             width=float(abs(sides[0][0] - sides[1][0])),
             limit=cars.speedLimit(each).speedLimitMPS,
             turns="turn_direction" in each.attributes,
-            lights={
-                light.id: line(light.stopLine) if light.stopLine else None
-                for light in ([] if each.inverted() else each.trafficLights())
-            },
+            lights=[] if each.inverted() else [light.id for light in each.trafficLights()],
         )
 
     both_ways = (way for each in loaded.laneletLayer for way in (each, each.invert()))
@@ -97,7 +100,11 @@ def lanelet_graph(root: ElementTree.Element, path: Path) -> Graph:
             own.before, own.after, own.overlaps = (
                 [found[key] for key in sorted(_keys(others)) if key in found] for others in lists
             )
-    stop_lines = [line(each) for each in loaded.lineStringLayer if _kind(each) == "stop_line"]
+    _mend_gaps(list(found.values()))
+    lights = (each for each in loaded.regulatoryElementLayer if getattr(each, "stopLine", None))
+    signalled = (each for each in lights if isinstance(each, lanelet2.core.TrafficLight))
+    stop_lines = [(line(each.stopLine), each.id) for each in sorted(signalled, key=lambda e: e.id)]
+    stop_lines += [(line(e), None) for e in loaded.lineStringLayer if _kind(e) == "stop_line"]
     yields = {
         (minor.id, major.id)
         for each in ways
@@ -106,6 +113,29 @@ def lanelet_graph(root: ElementTree.Element, path: Path) -> Graph:
         for major in rule.rightOfWayLanelets()
     }
     return Graph(list(found.values()), stop_lines, yields, notes)
+
+
+def _midway(left: Line, right: Line) -> Line:
+    """The library's own centre line zigzags where the bounds have unlike numbers of points."""
+    shares = np.linspace(0, 1, 2 + int(max(length(left), length(right))))
+    sides = [np.interp(shares * length(each), stations(each), each) for each in (left, right)]
+    return joined([np.mean(sides, axis=0)])
+
+
+def _mend_gaps(lanelets: list[Lanelet]) -> None:
+    """Lanelets that meet without sharing their points are a common slip."""
+    ends = KDTree(np.array([each.line[-1] for each in lanelets], complex)[:, None].view(float))
+    joins = [
+        (lanelets[k], each)
+        for each in lanelets
+        for k in sorted(ends.query_ball_point((each.line[0].real, each.line[0].imag), _SLIP))
+        if not (each.before and lanelets[k].after) and lanelets[k] is not each
+    ]
+    for one, following in joins:
+        turn = setting_off(following.line, 2.0) / -setting_off(one.line[::-1], 2.0)
+        if turn.real > 0.5 and abs(one.height - following.height) < _SLIP * 5:
+            one.after.append(following)
+            following.before.append(one)
 
 
 def _loaded(root: ElementTree.Element, places: projection.Places) -> tuple[Any, list[str]]:

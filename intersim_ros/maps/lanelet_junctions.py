@@ -1,5 +1,7 @@
 """Finds the junctions of a Lanelet2 map, which has no such thing: they are where lanes cross."""
 
+import itertools
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,7 +22,7 @@ Way = tuple[Lanelet, ...]
 
 def lanelet_site(graph: Graph, wanted: str | None, reach: float, path: Path) -> Site:
     junctions = _junctions(graph.lanelets)
-    candidates = [_candidate(inside) for inside in junctions]
+    candidates = [_candidate(inside, graph) for inside in junctions]
     chosen = choose(candidates, wanted, path)
     ways = list(_ways(junctions[chosen]))
     stops = [_stop(way, graph.stop_lines) for way in ways]
@@ -85,6 +87,13 @@ def _onward(lanelet: Lanelet, reach: float = _GAP) -> Iterator[Way]:
 def _filled(core: set[Lanelet], lanelets: list[Lanelet]) -> set[Lanelet]:
     """With what crosses nothing: kerbside turns, the far side of a T, and pieces in between."""
     inside = core | {other for each in core for other in each.overlaps if _sibling(each, other)}
+    beyond = {way[-1]: way for each in inside for way in _onward(each) if inside.isdisjoint(way)}
+    for one, other in itertools.combinations(beyond, 2):
+        if (
+            abs(one.line[-1] - other.line[-1]) < 1
+            and max(length(one.line), length(other.line)) < 2 * _GAP
+        ):
+            inside.update(beyond[one], beyond[other])  # they have yet to merge
     for each in list(inside):
         inside.update(piece for way in _onward(each) if way[-1] in inside for piece in way)
     starts, ends = (np.array([each.line[k] for each in inside]) for k in (0, -1))
@@ -111,9 +120,12 @@ def _with_lane(way: Way) -> list[Lanelet]:
     return [*way, *way[0].before]
 
 
-def _candidate(inside: set[Lanelet]) -> Candidate:
-    lights = {
-        light for each in inside for lanelet in _with_lane((each,)) for light in lanelet.lights
+def _candidate(inside: set[Lanelet], graph: Graph) -> Candidate:
+    starts = np.array([each.line[0] for each in inside])
+    lights = {light for each in inside for light in each.lights} | {
+        light
+        for line, light in graph.stop_lines
+        if light is not None and min(abs(starts - line.mean())) < _GAP
     }
     ids = sorted(each.id for each in inside)
     place = complex(
@@ -147,24 +159,30 @@ def _around(way: Way, reach: float) -> tuple[list[Lanelet], Line, list[Lanelet]]
     return [each for each, _ in before], line, [each for each, _ in after]
 
 
-def _stop(way: Way, painted: list[Line]) -> tuple[float | None, int | None]:
+def _stop(way: Way, painted: list[tuple[Line, int | None]]) -> tuple[float | None, int | None]:
     """How far past the start of the way its stop line lies, and which light that belongs to."""
     before, own, _ = _around(way, _STOP_LINE)
     line = joined([*(each.line for each in reversed(before)), own])
     line = joined([line[:1] - unit(line[1] - line[0]), line])  # a map may end right at a stop line
     start = length(line) - length(own)
 
-    def met(stop_line: Line | None) -> list[float]:
-        found = [] if stop_line is None else crossings(line, stop_line)
+    def met(stop_line: Line) -> list[float]:
+        found = crossings(line, stop_line)
         places = (along - start for along, sine in found if sine > _CROSSES)
         return [each for each in places if -_STOP_LINE < each < length(own) / 2]
 
-    lights = [light for each in (*way, *before[:2]) for light in each.lights.items()]
-    for light, stop_line in lights:
-        if places := met(stop_line):
-            return places[0], light
-    places = [place for each in painted if min(abs(each - own[0])) < 100 for place in met(each)]
-    return min(places, key=abs, default=None), next((light for light, _ in lights), None)
+    attached = [light for each in (*way, *before) for light in each.lights]
+    found = [
+        (place, light)
+        for stop_line, light in painted
+        if min(abs(stop_line - own[0])) < 100
+        for place in met(stop_line)
+    ]
+    # Its own light's comes first; then any light's, as some maps attach theirs to no lanelet.
+    ranks = {light: k for k, light in reversed(list(enumerate(attached)))} | {None: math.inf}
+    found.sort(key=lambda each: (ranks.get(each[1], len(attached)), abs(each[0])))
+    place, light = found[0] if found else (None, None)
+    return place, attached[0] if attached and light not in attached else light
 
 
 def _link(way: Way, stop: float, light: int | None, reach: float) -> Link:

@@ -16,7 +16,7 @@ from intersim_ros.model.movement import APPROACHES, TURNS, Movement
 from intersim_ros.model.scenario import MOST_LANES
 from intersim_ros.road.plane import Line, unit
 
-_SAME_LANE = 1.0  # m between two mouths
+_SAME_LANE = 2.2  # m between two mouths
 _SAME_LEG = math.radians(30)
 
 
@@ -45,17 +45,9 @@ class Way(NamedTuple):
 
 def named_ways(links: list[Link]) -> list[Way]:
     """U-turns are among them, and have no movement."""
-    strands: list[Strand] = []
-    # The straightest link comes first, as it gives the direction of a lane that the map lacks.
     links = [link for link in links if length(link.across) > 1]
-    links.sort(
-        key=lambda link: round(
-            length(link.across) / (abs(link.across[-1] - link.across[0]) + 0.01), 3
-        )
-    )
-    ways = [
-        Way(link, _strand(strands, link, True), _strand(strands, link, False)) for link in links
-    ]
+    lanes, exits = _strands(links, inbound=True), _strands(links, inbound=False)
+    ways, strands = list(map(Way, links, lanes, exits)), list(dict.fromkeys(lanes + exits))
     legs = _legs(strands)
     if not 2 <= len(legs) <= 4:
         raise InputError(f"it has {len(legs)} leg{'s' * (len(legs) != 1)}; two to four can be run")
@@ -96,17 +88,44 @@ def one_way_each(ways: list[Way]) -> tuple[list[Way], list[str]]:
             by_movement[way.movement].append(way)
     if not by_movement:
         raise InputError("it has nothing but U-turns")
-    kept = {movement: _side_by_side(options) for movement, options in by_movement.items()}
+    kept = {movement: _side_by_side(_uncrossed(own, ways)) for movement, own in by_movement.items()}
     notes = ["U-turns are left out."] * (sum(map(len, by_movement.values())) < len(ways))
     if fewer := [m.name for m in kept if len(kept[m]) < len(by_movement[m])]:
         notes.append(
-            f"Ways that fork or merge within a movement are left out: {listed(sorted(fewer))}."
+            f"Ways that fork, merge or cross their neighbours are left out: {listed(sorted(fewer))}."
+        )
+    pairs = itertools.product({way.lane.leg for way in ways}, TURNS)
+    exits = {way.exit_lane.leg for way in ways}
+    if absent := [
+        m.name for m in itertools.starmap(Movement, pairs) if m.exit_leg in exits and m not in kept
+    ]:
+        notes.append(
+            f"It has no way for {listed(sorted(absent))}; a slip lane around it is not read."
         )
     return [way for each in kept.values() for way in each], notes
 
 
+def _uncrossed(options: list[Way], ways: list[Way]) -> list[Way]:
+    """Without turns across the next lane's traffic, unless the movement has no other way."""
+    leg, turn = options[0].movement
+    side = TURNS.index(turn) - 1  # the driver's right is the left as seen from the junction
+    others = [
+        w.lane for w in ways if w.lane.leg == leg != w.exit_lane.leg and w.movement.turn != turn
+    ]
+
+    def inwards(lane: Strand) -> float:
+        return side * leftwards(lane, options[0].lane.outward)
+
+    return [w for w in options if all(inwards(s) <= inwards(w.lane) for s in others)] or options
+
+
+def _cost(way: Way) -> float:
+    ends = way.link.across[[0, -1]] - (way.lane.line[0], way.exit_lane.line[0])
+    return length(way.link.across) + 10 * float(abs(ends).sum())
+
+
 def _side_by_side(options: list[Way]) -> list[Way]:
-    found = {(way.lane, way.exit_lane): way for way in reversed(options)}
+    found = {(way.lane, way.exit_lane): way for way in sorted(options, key=_cost, reverse=True)}
     inward, onward = -options[0].lane.outward, options[0].exit_lane.outward
     lanes = sorted(dict.fromkeys(way.lane for way in options), key=lambda s: leftwards(s, inward))
     exits = sorted(dict.fromkeys(w.exit_lane for w in options), key=lambda s: leftwards(s, onward))
@@ -117,18 +136,21 @@ def _side_by_side(options: list[Way]) -> list[Way]:
         for others in itertools.combinations(exits, count)
         if all(pair in found for pair in zip(some, others, strict=True))
     ]
-    return min(choices, key=lambda each: (-len(each), sum(length(w.link.across) for w in each)))
+    return min(choices, key=lambda each: (-len(each), sum(map(_cost, each))))
 
 
-def _strand(known: list[Strand], link: Link, inbound: bool) -> Strand:
-    line = link.approach if inbound else link.departure
-    for each in known:
-        if each.inbound == inbound and abs(each.line[0] - line[0]) < _SAME_LANE:
-            return each
-    inside = link.across if inbound else link.across[::-1]
-    direction = setting_off(line, 10.0) if length(line) > 3 else -setting_off(inside, 2.0)
-    known.append(Strand(inbound, by_metre(line), direction, link.limits[not inbound], link.width))
-    return known[-1]
+def _strands(links: list[Link], *, inbound: bool) -> list[Strand]:
+    """One for each link. The straightest gives the direction of a lane that the map lacks."""
+    lines = [link.approach if inbound else link.departure for link in links]
+    detours = [length(k.across) / (abs(k.across[-1] - k.across[0]) + 0.01) for k in links]
+    found: dict[int, Strand] = {}
+    for k in sorted(range(len(links)), key=lambda k: (length(lines[k]) < 3, round(detours[k], 3))):
+        link, line = links[k], lines[k]
+        inside = link.across if inbound else link.across[::-1]
+        direction = setting_off(line, 10.0) if length(line) > 3 else -setting_off(inside, 2.0)
+        new = Strand(inbound, by_metre(line), direction, link.limits[not inbound], link.width)
+        found[k] = next((s for s in found.values() if abs(s.line[0] - line[0]) < _SAME_LANE), new)
+    return [found[k] for k in range(len(links))]
 
 
 def _legs(strands: list[Strand]) -> list[list[Strand]]:

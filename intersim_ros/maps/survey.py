@@ -28,7 +28,7 @@ class Survey:
 
     def __init__(self, ways: list[Way], scenario: Scenario, keeps_left: bool) -> None:
         self.ways, self._scenario, self._keeps_left = list(ways), scenario, keeps_left
-        self._notes: list[str] = []
+        self._dropped: list[str] = []
         self._light: set[int] = set()  # the ids of the ways that take cars only
         self._kept = {s: drivable(s) for way in ways for s in (way.lane, way.exit_lane)}
         self._moved: dict[Strand, int] = defaultdict(int)  # m that its mouth is moved outwards
@@ -67,26 +67,31 @@ class Survey:
         traces = {name: self._traces[lane] for name, lane in lanes.items()}
         bays = [f"{name} {t.chain.p - t.taper[1]:.0f} m" for name, t in traces.items() if t.taper]
         moved = [f"{name} by {self._moved[s]} m" for name, s in lanes.items() if self._moved[s]]
+        light = [self._described(way) for way in self.ways if id(way) in self._light]
         lists = {
             "Lanes are drawn on where the map ends, turns a corner or merges them": short,
             "Turn bays, by lane": bays,
+            "For lack of room, only cars take": light,
+            "Left out, as they run too close to the next way of their movement": self._dropped,
             "Stop lines are moved back, as turning vehicles would sweep over them": moved,
         }
         return [
             f"The paths keep within {self._strays():.1f} m of its lanes.",
             *(f"{text}: {listed(items)}." for text, items in lists.items() if items),
-            *self._notes,
         ]
 
     def _box(self, leg: list[Strand]) -> float:
         own = self.paths[[way.exit_lane in leg for way in self.ways]]
-        return float((own["box_end"] - own["line"]).min())
+        return float((own["box_end"] - own["line"]).min(initial=math.inf))
 
     def _number(self, strand: Strand) -> int:
         return [s for s in self.legs()[strand.leg] if s.inbound == strand.inbound].index(strand)
 
     def _name(self, lane: Strand) -> str:
         return f"{lane.leg}{self._number(lane) + 1}"
+
+    def _described(self, way: Way) -> str:
+        return f"{way.movement.name} from lane {self._name(way.lane)}"
 
     def _draw(self) -> None:
         layout, order = self._scenario.road, list(MOVEMENTS)
@@ -95,7 +100,9 @@ class Survey:
         for leg in self.legs().values():
             if not self._traces.keys() >= set(leg):
                 self._traces |= trace_leg(leg, self._kept, through, reaches)
-        self.ways = sorted(self.ways, key=lambda w: (order.index(w.movement.name), self._number(w.lane)))
+        self.ways = sorted(
+            self.ways, key=lambda w: (order.index(w.movement.name), self._number(w.lane))
+        )
         self.rows = [self._row(way) for way in self.ways]
         self.paths = surveyed(self.rows, layout).paths
 
@@ -178,14 +185,12 @@ class Survey:
             # Long vehicles cut inwards, so they keep the inner way, which is the shorter.
             inner, outer = sorted(pair, key=lambda k: self.paths[k].box_end - self.paths[k].line)
             way = self.ways[outer]
-            name = f"{way.movement.name} from lane {self._name(way.lane)}"
             if scenario.demand.classes and self.paths[[inner, outer]]["takes_heavy"].all():
                 self._light.add(id(way))
-                self._notes.append(f"{name} takes cars only, for lack of room.")
             else:
+                self._dropped.append(self._described(way))
+                self._light.discard(id(self.ways[inner]))
                 del self.ways[outer]
-                self._light.discard(id(self.ways[inner - (inner > outer)]))
-                self._notes.append(f"{name} is left out, as it runs too close to the next.")
                 self._traces.clear()
             return True
         return False

@@ -90,7 +90,7 @@ def _bay(strand: Strand, line: Line, main: Trace, mapped: int, reach: int) -> Tr
     line = line[:reach]
     apart = abs(line[:, None] - its).min(axis=1)
     starts_beside = (
-        len(line) == len(strand.line) < mapped - _LONGER and apart[-1] < 1.5 * strand.width
+        SPARE < len(line) == len(strand.line) < mapped - _LONGER and apart[-1] < 1.5 * strand.width
     )
     if not (apart.min() < 0.8 or starts_beside):
         return None
