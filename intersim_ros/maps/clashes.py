@@ -11,7 +11,7 @@ _AIR = 0.1  # m
 
 
 def clashes(paths: Records, car: Size, largest: Size) -> list[tuple[Floats, Floats]]:
-    """For each path, the metres before its line and past the junction at which another touches it."""
+    """For each path, the metres before its line and past the junction at which it is touched."""
     bands = [
         swept(path, np.arange(0.0, path.end + 1), largest if path.takes_heavy else car, car, False)
         for path in paths

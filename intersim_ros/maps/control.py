@@ -1,6 +1,7 @@
 """The signal settings that a map gives: SUMO's program, or Lanelet2's groups and right of way."""
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -41,7 +42,7 @@ def from_rules(site: Site, ways: list[Way], offside: str) -> tuple[dict[str, Any
 def from_program(
     site: Site, ways: list[Way], conflicts: set[tuple[Movement, Movement]], kerbside: str
 ) -> tuple[dict[str, Any], list[str]]:
-    """One ring, with a phase for each step that has no amber."""
+    """One ring, with a phase for each stage of green."""
     steps = [(step, _colours(step, ways)) for step in site.program]
     stages = [k for k, (_, shown) in enumerate(steps) if _is_stage(shown, steps[k - 1][1])]
     if not 1 <= len(stages) <= 16:
@@ -60,19 +61,18 @@ def from_program(
     }
     on_red = {m.approach for _, s in steps for m in s if s[m] == "s" and m.turn == kerbside}
     cycle = sum(step.duration for step in site.program)
+    policy = "actuated" if site.actuated else "fixed"
     settings = {
-        "signal.policy": "actuated" if site.actuated else "fixed",
+        "signal.policy": policy,
         "signal.rings": rings,
         "signal.cycle": min(max(cycle, 5.0), 600.0),
         "signal.permissive": _names(minor | added),
         "signal.turn_on_red": sorted(on_red),
     }
-    notes = [
-        f"Its program has {len(rings)} phases in {cycle:g} s, and runs as {settings['signal.policy']}."
-    ]
+    notes = [f"Its program has {len(rings)} phases in {cycle:g} s, and runs as {policy}."]
     if added:
         notes.append(
-            f"Also giving way, as they pass too close to others on green: {listed(_names(added))}."
+            f"Also giving way, as they pass close to others on green: {listed(_names(added))}."
         )
     if changed := [] if site.actuated else _changed(steps, rings, ways):
         notes.append(
@@ -101,16 +101,10 @@ def _green(shown: Colours) -> set[Movement]:
 
 
 def _is_stage(shown: Colours, before: Colours) -> bool:
-    """Not one that only holds on to the greens of the step before: that is all-red, or no change."""
-    return (
-        bool(_green(shown) - _green(before))
-        or (
-            "y" not in shown.values()
-            and any(shown[m] == "G" and before[m] == "g" for m in shown)
-            and bool(_green(shown))
-        )
-        or (shown is before and bool(_green(shown)))
-    )
+    """It starts a green, or protects one; the rest are amber, all-red, or no change."""
+    protects = "y" not in shown.values() and any(shown[m] + before[m] == "Gg" for m in shown)
+    only_step = shown is before and _green(shown)
+    return bool(_green(shown) - _green(before) or protects or only_step)
 
 
 def _phase(steps: list[tuple[Step, Colours]], actuated: bool) -> dict[str, Any]:
@@ -119,7 +113,7 @@ def _phase(steps: list[tuple[Step, Colours]], actuated: bool) -> dict[str, Any]:
     held = [step for step, _ in itertools.takewhile(lambda each: _green(each[1]) == green, steps)]
     amber = sum(step.duration for step, shown in steps[len(held) :] if "y" in shown.values())
     rest = sum(step.duration for step, _ in steps[len(held) :]) - amber
-    usual, least, most = (sum(column) for column in zip(*(step[:3] for step in held), strict=True))
+    usual, least, most = map(math.fsum, zip(*(step[:3] for step in held), strict=True))
     early = 0.0 if amber else _AMBER  # every phase ends in one, which continuing greens skip
     most = max((most if actuated else usual) - early, 1.0)
     least = min(max(least - early, 1.0) if actuated else 5.0, most, 120.0)

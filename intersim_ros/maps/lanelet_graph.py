@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from intersim_ros.maps import projection
 from intersim_ros.maps.polylines import joined, length, setting_off, stations
 from intersim_ros.maps.site import library
-from intersim_ros.model.errors import InputError
+from intersim_ros.model.errors import InputError, listed
 from intersim_ros.road.plane import Line
 
 _RULES = (
@@ -61,8 +61,11 @@ def lanelet_graph(root: ElementTree.Element, path: Path) -> Graph:
     if not np.abs(places).max() < _FURTHEST:
         raise InputError(f"{path}: a node is not within {_FURTHEST / 1000:,.0f} km of the origin")
     origin = complex(*np.median(places, axis=0).round())
+    broken = _prune(root)
     loaded, errors = _loaded(root, [(x - origin.real, y - origin.imag) for x, y in places])
     notes = [f"Coordinates are {frame}."]
+    if broken:
+        notes.append(f"Lanelets that lack a bound are left out: {listed(broken, 5)}.")
     if errors:
         notes.append(
             f"Parts that the library cannot read are left out: {errors[-1].strip().lstrip('- ')}"
@@ -138,23 +141,35 @@ def _mend_gaps(lanelets: list[Lanelet]) -> None:
             following.before.append(one)
 
 
+def _prune(root: ElementTree.Element) -> list[str]:
+    """The library crashes on what is not whole. Gives the lanelets that are lost."""
+    known = {("node", each.attrib["id"]) for each in root.iter("node")}
+    for way in root.iter("way"):
+        nodes = {("node", each.attrib["ref"]) for each in way.iter("nd")}
+        if len(nodes) > 1 and nodes <= known:
+            known.add(("way", way.attrib["id"]))
+    broken = []
+    for relation in root.iter("relation"):
+        tags = projection.tags(relation)
+        ways = [m.get("role") for m in relation if m.get("type") == "way" and _ref(m) in known]
+        if tags.get("type") == "lanelet" and not ways.count("left") == ways.count("right") == 1:
+            broken.append(relation.attrib["id"])
+        elif tags.get("type") == "lanelet" or tags.get("subtype") in _RULES:
+            known.add(("relation", relation.attrib["id"]))
+    root[:] = [each for each in root if (each.tag, each.get("id")) in known]
+    for relation in root.iter("relation"):
+        relation[:] = [each for each in relation if each.tag == "tag" or _ref(each) in known]
+    return broken
+
+
+def _ref(member: ElementTree.Element) -> tuple[str | None, str | None]:
+    return member.get("type"), member.get("ref")
+
+
 def _loaded(root: ElementTree.Element, places: projection.Places) -> tuple[Any, list[str]]:
-    """The library reads only latitude and longitude, so it is given a copy that has ours in them."""
+    """The library reads only degrees, so it is given a copy in which those stand for `places`."""
     for node, degrees in zip(root.findall("node"), projection.to_degrees(places), strict=True):
         node.attrib |= degrees
-    unknown = {
-        each.get("id")
-        for each in root.iter("relation")
-        if (tags := projection.tags(each)).get("type") == "regulatory_element"
-        and tags.get("subtype") not in _RULES
-    }
-    for relation in root.findall("relation"):
-        relation[:] = [
-            each
-            for each in relation
-            if each.get("type") != "relation" or each.get("ref") not in unknown
-        ]
-    root[:] = [each for each in root if each.tag != "relation" or each.get("id") not in unknown]
     with tempfile.TemporaryDirectory() as folder:
         ElementTree.ElementTree(root).write(copy := Path(folder, "map.osm"), "utf-8")
         io = library("lanelet2", "a Lanelet2 map").io

@@ -8,7 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from intersim_ros.maps.lanelet_graph import Graph, Lanelet
-from intersim_ros.maps.polylines import between, crossings, joined, length, straight_on
+from intersim_ros.maps.polylines import (
+    between,
+    by_metre,
+    crossings,
+    joined,
+    length,
+    stations,
+    straight_on,
+)
 from intersim_ros.maps.site import Candidate, Link, Site, choose
 from intersim_ros.road.plane import Line, unit
 
@@ -16,6 +24,7 @@ _CROSSES = 0.4  # the sine of the least angle at which lanes cross, rather than 
 _BRIDGE = 3.0  # m of height between two that pass over each other
 _GAP = 12.0  # m between crossing lanelets that are still of one junction, as across a median
 _STOP_LINE = 25.0  # m before the first lanelet of a junction in which its stop line may lie
+_REACH = 45.0  # m from any crossing at which a long lanelet has left the junction
 _MOST_LINKS = 500
 Way = tuple[Lanelet, ...]
 
@@ -26,12 +35,12 @@ def lanelet_site(graph: Graph, wanted: str | None, reach: float, path: Path) -> 
     chosen = choose(candidates, wanted, path)
     ways = list(_ways(junctions[chosen]))
     stops = [_stop(way, graph.stop_lines) for way in ways]
-    links = []
+    links, spots = [], _crossing_points(junctions[chosen])
     for way, (_, light) in zip(ways, stops, strict=True):
         # The ways from one lane share the first of their stop lines.
         mates = zip(ways, stops, strict=True)
         own = [at for other, (at, _) in mates if _mates(way[0], other[0]) and at is not None]
-        links.append(_link(way, min(own, default=0.0), light, reach))
+        links.append(_link(way, min(own, default=None), light, spots, reach))
     yields = frozenset(
         (minor, major)
         for minor in ways
@@ -76,6 +85,16 @@ def _crossers(lanelet: Lanelet) -> list[Lanelet]:
         and other.id != lanelet.id
         and any(sine > _CROSSES for _, sine in crossings(lanelet.line, other.line))
     ]
+
+
+def _crossing_points(inside: set[Lanelet]) -> Line:
+    found = [
+        between(each.line, along, along)
+        for each in inside
+        for other in _crossers(each)
+        for along, _ in crossings(each.line, other.line)
+    ]
+    return np.concatenate(found)
 
 
 def _onward(lanelet: Lanelet, reach: float = _GAP) -> Iterator[Way]:
@@ -185,15 +204,18 @@ def _stop(way: Way, painted: list[tuple[Line, int | None]]) -> tuple[float | Non
     return place, attached[0] if attached and light not in attached else light
 
 
-def _link(way: Way, stop: float, light: int | None, reach: float) -> Link:
+def _link(way: Way, stop: float | None, light: int | None, spots: Line, reach: float) -> Link:
     before, own, after = _around(way, reach + _STOP_LINE)
-    line = joined([*(each.line for each in reversed(before)), own])
-    at = max(length(line) - length(own) + stop, 0.0)
+    line = joined([*(each.line for each in reversed(before)), own, *(each.line for each in after)])
+    start = float(stations(line)[np.argmin(abs(line - own[0]))])
+    near = np.flatnonzero(abs(by_metre(own)[:, None] - spots).min(axis=1) < _REACH)
+    first, last = near[[0, -1]] + (0, 1) if len(near) else (0, math.inf)
+    at, leaves = max(start + (first if stop is None else stop), 0.0), start + min(last, length(own))
     return Link(
         way,
         approach=between(line, at, max(at - reach, 0.0)),
-        across=between(line, at, length(line)),
-        departure=joined([own[-1:], *(each.line for each in after)]),
+        across=between(line, at, leaves),
+        departure=between(line, leaves, min(leaves + reach, length(line))),
         limits=((before or way)[0].limit, (after or way[-1:])[0].limit),
         width=way[0].width,
         signal_group=light,

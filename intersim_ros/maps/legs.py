@@ -65,6 +65,10 @@ def outward(leg: list[Strand]) -> complex:
     return unit(sum(strand.outward for strand in leg))
 
 
+def bearing(leg: list[Strand]) -> int:
+    return round(90 - math.degrees(cmath.phase(outward(leg)))) % 360
+
+
 def leftwards(strand: Strand, direction: complex) -> float:
     """How far to the left its mouth lies, as seen from the junction."""
     return float((strand.line[0] / direction).imag)
@@ -81,7 +85,7 @@ def keeps_left(ways: list[Way]) -> bool | None:
 
 
 def one_way_each(ways: list[Way]) -> tuple[list[Way], list[str]]:
-    """Nobody changes lanes, so each lane of a movement keeps the shortest way to an exit of its own."""
+    """Nobody changes lanes, so each lane of a movement keeps one way, to an exit of its own."""
     by_movement = defaultdict(list)
     for way in ways:
         if way.lane.leg != way.exit_lane.leg:
@@ -92,7 +96,7 @@ def one_way_each(ways: list[Way]) -> tuple[list[Way], list[str]]:
     notes = ["U-turns are left out."] * (sum(map(len, by_movement.values())) < len(ways))
     if fewer := [m.name for m in kept if len(kept[m]) < len(by_movement[m])]:
         notes.append(
-            f"Ways that fork, merge or cross their neighbours are left out: {listed(sorted(fewer))}."
+            f"Ways that fork, merge or cross the next are left out: {listed(sorted(fewer))}."
         )
     pairs = itertools.product({way.lane.leg for way in ways}, TURNS)
     exits = {way.exit_lane.leg for way in ways}

@@ -1,16 +1,15 @@
 """From a map's file to settings, and from a route file to arrivals."""
 
 import contextlib
-import math
-import statistics
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from intersim_ros.maps import control
+from intersim_ros.maps.account import changes
 from intersim_ros.maps.lanelet_graph import Graph, lanelet_graph
 from intersim_ros.maps.lanelet_junctions import lanelet_site
-from intersim_ros.maps.legs import Way, keeps_left, named_ways, one_way_each, outward
+from intersim_ros.maps.legs import Way, bearing, keeps_left, named_ways, one_way_each
 from intersim_ros.maps.routes import Routes
 from intersim_ros.maps.site import Site, parse_xml
 from intersim_ros.maps.sumo import Network
@@ -18,9 +17,10 @@ from intersim_ros.maps.survey import Survey
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.scenario import Scenario
 
+_CONFIGURATION = "is a SUMO configuration; name its network, and its routes as demand.arrivals"
 _OTHER_FILES = {
-    "configuration": "is a SUMO configuration; name its network, and its routes as demand.arrivals",
-    "sumoConfiguration": "is a SUMO configuration; name its network, and its routes as demand.arrivals",
+    "configuration": _CONFIGURATION,
+    "sumoConfiguration": _CONFIGURATION,
     "OpenDRIVE": "is OpenDRIVE; make a network of it with SUMO's netconvert --opendrive-files",
     "routes": "is a route file, which goes in demand.arrivals",
 }
@@ -50,34 +50,17 @@ class Map:
                 if site.program
                 else control.from_rules(site, survey.ways, offside)
             )
-        legs = survey.legs()
-        lanes = {name: [s for s in leg if s.inbound] for name, leg in legs.items()}
-        limits = {
-            name: round(max(s.limit for s in lanes[name] or leg), 2) for name, leg in legs.items()
-        }
-        if mixed := [
-            n for n, leg in legs.items() if any(abs(s.limit - limits[n]) > 0.1 for s in leg)
-        ]:
-            notes.append(f"A leg has one limit, the highest at its stop line: {listed(mixed)}.")
-        width = statistics.median(way.link.width for way in survey.ways)
-        turns = {(way.lane, way.movement.name[-1]) for way in survey.ways}
-        settings = {
-            "road.junction": site.name,
-            "road.lanes": {
-                name: ["".join(turn for turn in "LTR" if (lane, turn) in turns) for lane in own]
-                for name, own in lanes.items()
-            },
-            "road.speed_limits": limits,
-            "road.lane_width": round(min(max(width, 2.8), 5.0), 2),
-            "road.drive_on": "left" if left else "right",
-        }
-        described = (
-            f"{name} at {round(90 - math.degrees(math.atan2(way.imag, way.real))) % 360}° "
-            f"[{', '.join(settings['road.lanes'][name])}] {3.6 * limits[name]:.0f} km/h"  # type: ignore[index]
-            for name, way in ((name, outward(leg)) for name, leg in legs.items())
+        shape = survey.shape()
+        legs = (
+            f"{name} at {bearing(leg)}° [{', '.join(shape['road.lanes'][name])}] "
+            f"{3.6 * shape['road.speed_limits'][name]:.0f} km/h"
+            for name, leg in survey.legs().items()
         )
-        title = f"{self._path.name}, junction {site.name}, driving on the {kerbside}: {listed(described)}."
-        return settings | signal, survey.rows, [title, *site.notes, *notes, *survey.notes(), *said]
+        title = (
+            f"{self._path.name}, junction {site.name}, driving on the {kerbside}: {listed(legs)}."
+        )
+        settings = shape | signal | {"road.junction": site.name, "road.drive_on": kerbside}
+        return settings, survey.rows, [title, *site.notes, *notes, *changes(survey), *said]
 
     def arrivals(self, data: bytes, path: Path, scenario: Scenario) -> tuple[str, list[str]]:
         root = parse_xml(data, path)

@@ -31,7 +31,8 @@ class Routes:
         """As an arrivals file. Each reaches the stop line when it would at the speed limits."""
         turns: dict[Any, Way] = {way.link.key[:2]: way for way in ways}  # type: ignore[index]
         movements = {way.movement for way in ways if way.lane.leg != way.exit_lane.leg}
-        rows, counts = [], Counter[str]()
+        rows: list[tuple[float, Movement, str]] = []
+        counts = Counter[str]()
         for element, time in self._departures():
             kind = self._drawn(True, element.get("type"), element).get("vClass", "passenger")
             if kind.partition("_")[0] in _OFF_ROAD:

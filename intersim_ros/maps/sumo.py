@@ -71,7 +71,8 @@ class Network:
 
     def _inside(self, connection: Any) -> Line:
         before, after = _shape(connection.getFromLane()), _shape(connection.getToLane())
-        lines, via = [], connection.getViaLaneID()
+        lines: list[Line] = []
+        via = connection.getViaLaneID()
         while via and len(lines) < 10:
             lines.append(_shape(lane := self.net.getLane(via)))
             via = next((each.getViaLaneID() for each in lane.getOutgoing()), "")

@@ -127,10 +127,10 @@ class _Writer:
             groups[group].append(path)
         for group, paths in groups.items():
             ahead = np.exp(1j * tangent(paths[0], paths[0].line)[0])
-            ends = np.concatenate(
+            corners = np.concatenate(
                 [side for path in paths for side in self._sides(path, [path.line])]
             )
-            ends = sorted(set(ends.round(3).tolist()), key=lambda end: -(end / ahead).imag)
+            ends = sorted(set(corners.round(3).tolist()), key=lambda end: -(end / ahead).imag)
             stop_line = document.way(
                 list(dict.fromkeys(map(document.node, ends))), {"type": "stop_line"}
             )
@@ -151,7 +151,7 @@ class _Writer:
         return self._road.signal_groups
 
     def _right_of_way(self, lanelets: list[int]) -> list[int]:
-        """For each path, the rivals that it need not watch: they give way, or the signal holds them."""
+        """For each path, the rivals that give way to it or that the signal holds."""
         pairs, rules = self._road.pairs, []
         for own, lanelet in enumerate(lanelets):
             minor = np.flatnonzero(pairs["conflict"][own] & ~pairs["gives_way"][own])
@@ -171,5 +171,5 @@ def _flat_ground(road: Road) -> str:
     )
     places = np.unique(np.vstack(list(along)).round(), axis=0)
     fields = "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\n"
-    size = f"WIDTH {len(places)}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS {len(places)}\nDATA ascii\n"
-    return fields + size + "".join(f"{x:.0f} {y:.0f} 0\n" for x, y in places)
+    size = f"WIDTH {len(places)}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS {len(places)}\n"
+    return f"{fields}{size}DATA ascii\n" + "".join(f"{x:.0f} {y:.0f} 0\n" for x, y in places)

@@ -85,7 +85,22 @@ def swept(path: Record, positions: Floats, size: Size, car: Size, roomy: bool) -
     cut = 1.1 * cut_in(path, positions, size.length)  # other parts of it may cut a little deeper
     left = np.maximum(np.maximum(cut, 0) + size.width / 2, roomy * reach)
     right = np.maximum(np.maximum(-cut, 0) + size.width / 2, roomy * reach)
+    if size != car:
+        swings = _tail_swing(path, positions, size)
+        left, right = np.maximum(left, swings[0]), np.maximum(right, swings[1])
     return Band(positions, here + normal * (left - right) / 2, (left + right) / 2)
+
+
+def _tail_swing(path: Record, positions: Floats, size: Size) -> Floats:
+    """How far left and right the rear corners pass. In a tight turn a body outreaches its chord."""
+    rear = _places(path, positions)
+    chord = _places(path, positions + size.length) - rear
+    ahead, overhang = chord / abs(chord), size.length - abs(chord)
+    here, normal = _frame(path, positions - overhang)
+    tail = rear - overhang * ahead - here
+    sides = [side * ((tail + side * 0.5j * size.width * ahead) / normal).real for side in (1, -1)]
+    passes = np.maximum.accumulate(positions - overhang)
+    return np.array([np.interp(positions, passes, each) for each in sides])
 
 
 def _touching(a: Band, b: Band) -> tuple[Floats, Floats]:

@@ -104,7 +104,7 @@ class Leg:
 
 
 def tracks_of(road: Road) -> list[Track]:
-    """From the junction's centre: a map's coordinates are too large for a viewer's 32-bit floats."""
+    """From the junction's centre: a map's coordinates are too large for 32-bit floats."""
     return [Track(path, road.centre) for path in road.paths]
 
 

@@ -1,4 +1,4 @@
-"""Turns road.map into settings, and a route file into an arrivals file, so that a run needs neither."""
+"""Turns road.map into settings, and a route file into arrivals, so that a run needs neither."""
 
 import dataclasses
 import functools
@@ -38,7 +38,10 @@ def read_map(scenario: Scenario, given: Settings) -> tuple[Settings, Settings]:
         surveys[request] = source.settings(scenario)
     settings, paths, notes = surveys[request]
     under = checked_settings(settings)
-    over = {key: under.pop(key) for key in _FIXED} | {"road.bays": {}, "road.bearings": {}}
+    over: Settings = {key: under.pop(key) for key in _FIXED} | {
+        "road.bays": {},
+        "road.bearings": {},
+    }
     if unused := [key for key in _DRAWN if given.get(key) and given[key] != over.get(key)]:
         notes = [*notes, f"The map gives the shape, so these are not used: {listed(unused)}."]
     if has_routes and arrivals:
