@@ -117,7 +117,7 @@ def test_a_vehicle_has_its_true_size_place_and_heading_and_a_label():
     assert 2 * math.atan2(turn.z, turn.w) == pytest.approx(math.pi / 2)
     assert all(-14 < corner.imag < -12 for corner in places(held["windscreens", 0]))
     assert held["labels", 7].text.split("\n") == ["#7", "12 m/s"]
-    centre, frame = scene.transforms(state, "run/")
+    centre, frame = Scene(scene.scenario, scene.road, "run/").transforms(state)
     assert (centre.child_frame_id, frame.child_frame_id) == ("run/centre", "run/vehicle_7")
     assert frame.transform.translation.y == box.pose.position.y
     assert frame.transform.rotation == turn
