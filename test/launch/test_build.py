@@ -49,6 +49,7 @@ def build_and_use(tmp_path, options):
 
     assert {file.name for file in (prefix / "lib/intersim_ros").iterdir()} == {
         *EXECUTABLES,
+        "autoware",
         "follower",
     }
     for name in (

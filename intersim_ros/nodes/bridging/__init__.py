@@ -1,0 +1,1 @@
+"""The Autoware bridge's conversions. Only `messages` imports Autoware or ROS."""
