@@ -1,5 +1,6 @@
 """The launch files, through the real `ros2 launch`, on the package as colcon installed it."""
 
+import importlib.util
 import json
 import subprocess
 
@@ -82,3 +83,20 @@ def test_one_command_shows_an_example_car_in_traffic(tmp_path, example):
     status, output = launch(tmp_path, "example_car", *arguments)
     assert status == 0 and "Real vehicle car: trips: 1" in output, output
     assert json.loads((tmp_path / "run/summary.json").read_text())["finished"] == 5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["mode:=drive"], "plan or follow"),
+        (["approach:=up"], "one of N"),
+        (["turn:=left", "external.vehicles:=[{name: a, approach: S, turn: left}]"], "turn there"),
+        (["external.vehicles:=[{name: a, approach: S, turn: left}]"], "needs `front`"),
+        (["lag:=9"], "from 0 to 3"),
+    ],
+)
+def test_the_autoware_launch_refuses_with_the_cause(tmp_path, arguments, cause):
+    if not importlib.util.find_spec("autoware_planning_msgs"):
+        cause = "Autoware's messages are missing"
+    status, output = launch(tmp_path, "autoware", "rviz:=false", "speed:=1", *arguments)
+    assert status != 0 and cause in output and "Traceback" not in output, output

@@ -95,9 +95,10 @@ def _run_out(s: Floats, v: Floats, a: Floats, decel: float, curvature: Floats) -
     """Brake to rest where the plan ends, as a follower keeps the last trajectory that it got."""
     v[len(s) - 1] = 0.0
     for k in range(len(s) - 2, -1, -1):
-        lateral = (v[k + 1] ** 2 + 2) * abs(curvature[max(k - 1, 0) : k + 3]).max()
+        step, bend = s[k + 1] - s[k], abs(curvature[max(k - 1, 0) : k + 3]).max()
+        lateral = (v[k + 1] ** 2 + 2 * decel * step) * bend
         rate = min(decel, _LATERAL_JERK / max(3 * lateral, 1e-9))
-        most = math.sqrt(v[k + 1] ** 2 + 2 * rate * (s[k + 1] - s[k]))
+        most = math.sqrt(v[k + 1] ** 2 + 2 * rate * step)
         if v[k] <= most:
             return
         v[k], a[k] = most, min(a[k], -rate)
