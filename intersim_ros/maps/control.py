@@ -72,7 +72,7 @@ def from_program(
     notes = [f"Its program has {len(rings)} phases in {cycle:g} s, and runs as {policy}."]
     if added:
         notes.append(
-            f"Also giving way, as they pass close to others on green: {listed(_names(added))}."
+            f"Also giving way, to those that pass too close on green: {listed(_names(added))}."
         )
     if changed := [] if site.actuated else _changed(steps, rings, ways):
         notes.append(

@@ -21,6 +21,7 @@ from intersim_ros.road.conflicts import pair_table
 from intersim_ros.road.layout import own_group
 from intersim_ros.road.surveyed import surveyed
 
+_TIGHTEST = 1.5  # m
 _NARROWEST, _WIDEST = 2.8, 5.0  # m; a mouth says little of a lane's usual width
 
 
@@ -93,6 +94,8 @@ class Survey:
                 approach, way.link.across, mouth.place, mouth.direction
             )
         turn = self._turns[approach, leaving]
+        if max(abs(curvature) for _, curvature in turn) * _TIGHTEST > 1:
+            raise InputError(f"{self.described(way)} has a radius under {_TIGHTEST:g} m")
         skipped = (
             self.traces[entry].chain.p - self.moved[entry] - self.scenario.road.approach_length
         )
@@ -154,8 +157,7 @@ class Survey:
     def _thin_out(self) -> bool:
         """Two ways of one movement must be able to run side by side."""
         scenario, moves = self.scenario, self.paths["movement"]
-        legs = [way.lane.leg for way in self.ways]
-        conflict = pair_table(self.paths, legs, scenario.vehicle, largest(scenario))["conflict"]
+        conflict = pair_table(self.paths, None, scenario.vehicle, largest(scenario))["conflict"]
         self.conflicts = {
             (self.ways[a].movement, self.ways[b].movement) for a, b in np.argwhere(conflict)
         }

@@ -9,6 +9,7 @@ from intersim_ros.model.arrays import Ints
 from intersim_ros.model.jit import borrowing, jit
 from intersim_ros.results.checks import CUT_UP, FORCED, MOTION, Batch, Event
 from intersim_ros.results.rows import TIME, P, U, V
+from intersim_ros.road.conflicts import in_conflict
 
 HARD = 3.5  # m/s²
 _NEAR = 5.0  # s from their conflict zone within which a vehicle is taken to brake for it
@@ -35,7 +36,7 @@ def _encounter(batch: Batch, k: int, other: int, first: int, hard: float) -> int
     rows, slots, cars, paths, pairs, bodies = batch
     car, its = cars[slots[k]], cars[slots[other]]
     mine, theirs, path = pairs[car.path, its.path], pairs[its.path, car.path], paths[car.path]
-    if not (mine.gives_way or (mine.conflict and path.turns_on_red)):
+    if not (in_conflict(car, its, pairs) and (mine.gives_way or path.turns_on_red)):
         return -1
     rear, brakes = rows[k, P] - car.length, rows[other, U] < -hard - MOTION
     its_path = paths[its.path]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Record, Records, record_type
+from intersim_ros.model.jit import jitable
 from intersim_ros.model.scenario import Size
 from intersim_ros.road.geometry import PATH, centre_line
 from intersim_ros.road.plane import Line
@@ -19,6 +20,8 @@ PAIR = record_type(
     zone_end=float,
     merge=bool,  # they come from different lanes and leave on the same one
     gives_way=bool,  # they may have green together, and then a waits for a gap
+    passing_length=float,  # m; two vehicles within this size pass each other, and have no conflict
+    passing_width=float,
 )
 _SPACING = 0.25  # m between the points compared
 _MARGIN = 0.2  # m of air between outlines
@@ -32,9 +35,17 @@ class Band(NamedTuple):
     radii: Floats
 
 
-def pair_table(paths: Records, legs: list[str], car: Size, largest: Size) -> Records:
-    """`legs` has the approach of each path."""
-    return _pair_table(paths.tobytes(), tuple(legs), car, largest).copy()
+@jitable
+def in_conflict(one: Record, other: Record, pairs: Records) -> bool:
+    """Of two vehicles. Where only a bus would swing across, cars need not wait for each other."""
+    pair = pairs[one.path, other.path]
+    too_long = max(one.length, other.length) > pair.passing_length
+    return bool(pair.conflict and (too_long or max(one.width, other.width) > pair.passing_width))
+
+
+def pair_table(paths: Records, legs: list[str] | None, car: Size, largest: Size) -> Records:
+    """With `legs`, the approach of each path, rivals get room to spare. A map has none to give."""
+    return _pair_table(paths.tobytes(), tuple(legs or ()), car, largest).copy()
 
 
 @functools.lru_cache(maxsize=8)  # one run builds its road several times
@@ -43,8 +54,9 @@ def _pair_table(table: bytes, legs: tuple[str, ...], car: Size, largest: Size) -
     sizes = [largest if path.takes_heavy else car for path in paths]
 
     @functools.cache
-    def band(k: int, start: float, end: float, roomy: bool) -> Band:
-        return swept(paths[k], np.arange(start, end + _SPACING, _SPACING), sizes[k], car, roomy)
+    def band(k: int, start: float, end: float, roomy: bool, size: Size | None = None) -> Band:
+        positions = np.arange(start, end + _SPACING, _SPACING)
+        return swept(paths[k], positions, size or sizes[k], car, roomy)
 
     pairs = np.zeros((len(paths), len(paths)), PAIR)
     pairs["split"] = np.where(np.eye(len(paths)), np.inf, -np.inf)
@@ -55,7 +67,7 @@ def _pair_table(table: bytes, legs: tuple[str, ...], car: Size, largest: Size) -
             shared = _touching(band(a, fork, one.line, False), band(b, fork, other.line, False))
             pairs[a, b].split, pairs[b, a].split = (each[-1] + _SPACING for each in shared)
         # Lanes side by side get no more room than vehicles take, or they could not run together.
-        roomy = legs[a] != legs[b] or one.lane == other.lane
+        roomy = one.lane == other.lane or bool(legs and legs[a] != legs[b])
         in_box = band(a, one.line, one.box_end, roomy), band(b, other.line, other.box_end, roomy)
         for own, rival, stretch in zip((a, b), (b, a), _touching(*in_box), strict=True):
             pair = pairs[own, rival]
@@ -65,6 +77,10 @@ def _pair_table(table: bytes, legs: tuple[str, ...], car: Size, largest: Size) -
                 pair.conflict, pair.merge = True, one.exit_lane == other.exit_lane
                 pair.zone_start = max(stretch[0] - _SPACING, paths[own].line)
                 pair.zone_end = stretch[-1] + _SPACING
+        if pairs[a, b].conflict and largest != car:
+            by_car = (band(k, paths[k].line, paths[k].box_end, roomy, car) for k in (a, b))
+            for pair in () if len(_touching(*by_car)[0]) else (pairs[a, b], pairs[b, a]):
+                pair.passing_length, pair.passing_width = car.length + 1e-3, car.width + 1e-3
     return pairs
 
 

@@ -38,7 +38,7 @@ class Road:
                 f"road.departure_length is {scenario.road.departure_length:g} m; it must be at "
                 f"least {math.ceil(needed)} m for a vehicle to clear the intersection"
             )
-        legs = [self.lanes[lane].leg for lane in paths["lane"]]
+        legs = None if survey else [self.lanes[lane].leg for lane in paths["lane"]]
         self.pairs = pair_table(paths, legs, scenario.vehicle, size)
         self.conflicts = np.zeros((len(self.movements),) * 2, bool)  # may not be green together
         for a, b in paths["movement"][np.argwhere(self.pairs["conflict"])]:

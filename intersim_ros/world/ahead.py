@@ -18,6 +18,7 @@ from intersim_ros.model.messages import (
     START,
 )
 from intersim_ros.model.trajectory import MAX_PIECES, piece_end, set_piece, state_at, time_at
+from intersim_ros.road.conflicts import in_conflict
 from intersim_ros.world.giving_way import by_gaps, gap_opens, goes_first
 from intersim_ros.world.traffic import Traffic, in_its_way, plan_of
 
@@ -88,11 +89,13 @@ def add_rival(
 
 @borrowing
 def yields_to(car: Record, other: Record, paths: Records, pairs: Records) -> bool:
-    pair = pairs[car.path, other.path]
-    if pair.conflict and by_gaps(car, other, pairs):
+    if not in_conflict(car, other, pairs):
+        return False
+    if by_gaps(car, other, pairs):
+        pair = pairs[car.path, other.path]
         leads = other.p - paths[other.path].box_end > car.p - paths[car.path].box_end
         return goes_first(other, car, pairs) and (leads or car.p <= pair.zone_start)
-    if not pair.conflict or other.crossing == math.inf:
+    if other.crossing == math.inf:
         return False
     return bool(car.p + car.margin <= paths[car.path].line or other.crossing < car.crossing)
 

@@ -13,6 +13,7 @@ from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import AMBER, CAV, EXTERNAL, FALLBACK, HDV, RED
 from intersim_ros.model.trajectory import time_at
+from intersim_ros.road.conflicts import in_conflict
 from intersim_ros.world import timing
 from intersim_ros.world.lights import next_green
 from intersim_ros.world.traffic import Traffic, far_off
@@ -57,14 +58,14 @@ def goes_first(other: Record, car: Record, pairs: Records) -> bool:
 def _arrival(traffic: Traffic, rival: Record, car: Record, now: float) -> float:
     """In how long a rival could reach their zone; inf if it need not be reckoned with."""
     pair, path = traffic.pairs[rival.path, car.path], traffic.paths[rival.path]
-    if not (pair.conflict and rival.on_route) or rival.p > pair.zone_start:
+    if not (in_conflict(rival, car, traffic.pairs) and rival.on_route) or rival.p > pair.zone_start:
         return math.inf
     if gives_way(rival, car, traffic.pairs):
         return 0.0 if rival.cleared else math.inf
     stops_anyway = rival.held_up and rival.v**2 <= 2 * _GENTLE * (pair.zone_start - rival.p)
     if stops_anyway or not gives_way(car, rival, traffic.pairs):
         return math.inf
-    wait = timing.light_opens(traffic, rival, now) - now
+    wait = max(timing.light_opens(traffic, rival, now), rival.held_until) - now
     soonest = timing.soonest(rival, path, pair.zone_start, wait, traffic.parameters)
     if rival.kind == CAV and rival.mode != FALLBACK:  # it can keep to its plan, whatever else comes
         planned = time_at(traffic.plans[rival.slot, : rival.pieces], pair.zone_start) - now
@@ -230,6 +231,17 @@ def _mark_held_up(cars: Records, pairs: Records, close: float) -> None:
 
 
 @jitable
+def _mark_behind_red(traffic: Traffic, now: float) -> None:
+    opens = np.full(len(traffic.paths), -math.inf)  # by lane
+    for car in traffic.cars:
+        path = traffic.paths[car.path]
+        car.held_until = opens[path.lane]
+        stays = car.kind != EXTERNAL and not path.turns_on_red
+        if stays and traffic.lights[path.movement].colour == RED:
+            opens[path.lane] = max(car.held_until, timing.light_opens(traffic, car, now))
+
+
+@jitable
 def _note_light(car: Record, path: Record, light: Record, now: float) -> None:
     if car.p <= path.line and light.colour != AMBER:
         car.green_at = math.inf if light.colour == RED else light.since
@@ -242,6 +254,7 @@ def settle_gaps(traffic: Traffic, now: float) -> None:
     """Once everyone has their leaders and the zones in their way."""
     cars, paths = traffic.cars, traffic.paths
     _mark_held_up(cars, traffic.pairs, 4 + 1.5 * traffic.parameters.human_standstill)
+    _mark_behind_red(traffic, now)
     waiting = np.zeros(len(paths), np.int64)  # by lane
     for car in cars:
         path, wait_at = paths[car.path], math.inf

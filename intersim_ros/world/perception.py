@@ -8,6 +8,7 @@ from intersim_ros.model.arrays import Record, Records
 from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV, STANDBY
+from intersim_ros.road.conflicts import in_conflict
 from intersim_ros.road.geometry import pose
 from intersim_ros.world.giving_way import by_gaps, goes_first, settle_gaps
 from intersim_ros.world.timing import clears_in, soonest
@@ -151,7 +152,7 @@ def perceive(traffic: Traffic, now: float) -> None:
             continue
         for k in range(count):
             other = cars[claimants[k]]
-            if pairs[car.path, other.path].conflict:
+            if in_conflict(car, other, pairs):
                 _give_way(car, other, paths, pairs, parameters)
     if real:
         _heed_real_vehicles(cars, traffic.obstacles, pairs, parameters.cav.step)

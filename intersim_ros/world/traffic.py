@@ -39,6 +39,7 @@ CAR = record_type(
     untold=bool,  # and its rivals have yet to be checked against its plan
     wait_at=float,  # where it must wait, as it sees no gap to take; else inf
     held_up=bool,  # it waits for another, or is behind one that does
+    held_until=float,  # when red ends for those ahead in its lane, whatever its own light shows
     green_at=float,  # the start of the green that it crossed in or would; inf while it has red
     stranded_at=float,  # when red found it still waiting inside for a gap, or inf
     halted_at=float,  # when it first stood at the line, or inf

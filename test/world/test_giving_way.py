@@ -67,6 +67,31 @@ def test_in_its_protected_phase_a_left_turner_does_not_slow_for_opposing_traffic
     assert turning(opposed)[0].exit == pytest.approx(turning(alone)[0].exit, abs=0.01)
 
 
+@pytest.mark.parametrize("kind", ["HDV", "CAV"])
+def test_nobody_waits_for_a_rival_that_is_stuck_behind_a_red_light(kind):
+    settings = {
+        "road.lanes": {"N": ["TR"], "S": ["L"], "E": [], "W": []},
+        "signal.phases": [["NBL", "SBR"], ["SBT", "SBR"]],
+        "signal.permissive": ["NBL"],
+        "signal.turn_on_red": [],
+    }
+    arrivals = [(0, "N", "through", kind, 15), (3, "N", "right", kind, 15)]
+    result = run([*arrivals, (20, "S", "left", kind, 15)], (0, 0, 90), (1, 96, 150), **settings)
+    assert next(trip for trip in turning(result) if trip.turn == "left").exit < 70
+
+
+def test_predictive_gives_a_queue_that_finds_no_gaps_its_protected_phase():
+    settings = CARS | {
+        "road.lanes": {"N": ["T"], "S": ["L"], "E": [], "W": []},
+        "signal.phases": [["NBL", "SBT"], ["NBL"]],
+        "signal.permissive": ["NBL"],
+        "signal.policy": "predictive",
+    }
+    lefts = [(5 + 3 * k, "S", "left", "HDV", 15) for k in range(8)]
+    result = drive(sorted(lefts + stream("N", np.arange(0, 200, 3))), settings, "street", 400)
+    assert not result.faults and sorted(trip.exit for trip in turning(result))[5] < 130
+
+
 @KINDS
 def test_a_turn_on_red_comes_after_a_stop_and_in_a_gap(kind, settings):
     one_lane = {"road.lanes": {"S": ["R"], "W": ["T"], "E": []}}
