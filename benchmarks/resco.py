@@ -22,6 +22,7 @@ SEEDS = range(1, 6)
 CARS = {"cologne1": {"vehicle.length": 4.3}, "ingolstadt1": {}}  # as their route files have them
 OURS = {
     "ours, own program, humans": {"penetration": 0},
+    "the same, at 5.5 m/s² in turns": {"penetration": 0, "road.lateral_acceleration": 5.5},
     "ours, `predictive`, humans": {"penetration": 0, "signal.policy": "predictive"},
     "ours, `predictive`, half CAVs": {"penetration": 0.5, "signal.policy": "predictive"},
     "ours, `predictive`, all CAVs": {"penetration": 1, "signal.policy": "predictive"},

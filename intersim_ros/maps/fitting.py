@@ -44,12 +44,12 @@ def fit_turn(start: Chain, line: Line, end: complex, direction: complex) -> list
     """Of those that keep close to the line, the one with the widest bends."""
     whole, options = length(line), []
     line = between(line, 0.0, whole)
-    for before, after in itertools.product(_LEADS, _LEADS):
-        if before + after < 0.8:
-            options.append(chain := Chain(start.place, start.direction))
-            chain.straight_to(before * whole)
-            chain.join(end - after * whole * direction, direction)
-            chain.straight_to(chain.p + after * whole)
+    leads = [(a * whole, b * whole) for a, b in itertools.product(_LEADS, _LEADS) if a + b < 0.8]
+    for before, after in [*leads, *_fillets(start, end, direction)]:
+        options.append(chain := Chain(start.place, start.direction))
+        chain.straight_to(before)
+        chain.join(end - after * direction, direction)
+        chain.straight_to(chain.p + after)
     reach = max(len(line) // 10, 1)
     for shares in ((0.3,), (0.4,), (0.5,), (0.6,), (0.7,), (0.25, 0.75), (0.35, 0.65)):
         options.append(chain := Chain(start.place, start.direction))
@@ -63,6 +63,17 @@ def fit_turn(start: Chain, line: Line, end: complex, direction: complex) -> list
         return max(_strays(chain, line), _ACROSS) + float(np.log(sharpest + 0.01))
 
     return min(options, key=cost).arcs()
+
+
+def _fillets(start: Chain, end: complex, direction: complex) -> list[tuple[float, float]]:
+    """The straights before and after single arcs, which is how most turns are laid out."""
+    place, turned = (end - start.place) / start.direction, direction / start.direction
+    if abs(turned.imag) < 0.1:
+        return []
+    after = place.imag / turned.imag
+    before = place.real - after * turned.real
+    reaches = np.linspace(0.4, 1, 25) * min(before, after)
+    return [(before - reach, after - reach) for reach in reaches.tolist() if reach > 1]
 
 
 def _strays(chain: Chain, line: Line) -> float:
