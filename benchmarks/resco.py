@@ -20,9 +20,9 @@ from intersim_ros.simulation import simulate
 
 SEEDS = range(1, 6)
 CARS = {"cologne1": {"vehicle.length": 4.3}, "ingolstadt1": {}}  # as their route files have them
+IN_TURNS = {"cologne1": None, "ingolstadt1": 5.5}  # m/s², as their networks were built
 OURS = {
     "ours, own program, humans": {"penetration": 0},
-    "the same, at 5.5 m/s² in turns": {"penetration": 0, "road.lateral_acceleration": 5.5},
     "ours, `predictive`, humans": {"penetration": 0, "signal.policy": "predictive"},
     "ours, `predictive`, half CAVs": {"penetration": 0.5, "signal.policy": "predictive"},
     "ours, `predictive`, all CAVs": {"penetration": 1, "signal.policy": "predictive"},
@@ -94,6 +94,8 @@ def main(checkout: Path) -> None:
             "SUMO, own program, trips that cross": statistics.fmean(crossing),
         }
         rows |= {label: ours(folder, name, settings) for label, settings in OURS.items()}
+        as_sumo = {"penetration": 0, "road.lateral_acceleration": IN_TURNS[name]}
+        rows["ours, own program, humans, turning as fast as SUMO's"] = ours(folder, name, as_sumo)
         print(name, *(f"  {label}: {delay:.1f} s" for label, delay in rows.items()), sep="\n")
 
 

@@ -183,7 +183,7 @@ def test_a_bad_route_file_is_refused(net, tmp_path, text, cause):
 
 @pytest.mark.usefixtures("compiled")
 def test_a_result_is_audited_drawn_and_run_again_without_its_map(net, tmp_path):
-    (packed := tmp_path / "site.net.xml.gz").write_bytes(gzip.compress(net.read_bytes()))
+    (packed := tmp_path / "<b>site.net.xml.gz").write_bytes(gzip.compress(net.read_bytes()))
     flows = (("from_w", "to_n"), ("from_e", "to_w"), ("from_s", "to_e"))
     lines = (f'<flow id="{a}" number="4" end="30" from="{a}" to="{b}"/>' for a, b in flows)
     (routes := tmp_path / "site.rou.xml").write_text(f"<routes>{''.join(lines)}</routes>")
@@ -193,12 +193,28 @@ def test_a_result_is_audited_drawn_and_run_again_without_its_map(net, tmp_path):
     )
     packed.unlink(), routes.unlink(), (first / "report.html").unlink()
     assert main(["audit", str(first)]) == main(["report", str(first)]) == 0
+    assert "<li>&lt;b&gt;site.net.xml.gz, junction C" in (first / "report.html").read_text()
     assert main(["sim", str(first / "scenario.yaml"), "--out", str(again)]) == 0
     assert (first / "trips.csv").read_bytes() == (again / "trips.csv").read_bytes()
     x, y = np.loadtxt(first / "trajectories.csv", delimiter=",", skiprows=1, usecols=(5, 6)).T
     assert np.hypot(x - 5000, y + 3000).min() < 3
     with pytest.raises(InputError, match="cannot find"):
         load_scenario(first / "scenario.yaml", {"road.approach_length": 150})
+
+
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize("kind", ["HDV", "CAV"])
+def test_only_a_bus_waits_for_the_lane_that_its_tail_would_swing_into(net, tmp_path, kind):
+    def left_turn_takes(size):
+        rows = [f"{2.5 * k},W,through,car,HDV" for k in range(8)]
+        rows.insert(1, f"1,W,left,{size},{kind}")
+        (file := tmp_path / "a.csv").write_text("\n".join(["time,approach,turn,class,kind", *rows]))
+        settings = {"road.map": net, "demand.arrivals": file, "road.approach_length": 100}
+        summary = simulate(load_scenario("street", settings | {"demand.classes.bus": 0.1}), None)
+        assert summary["audit"]["passed"]
+        return summary["by_movement"]["EBL"]["mean_control_delay"]
+
+    assert left_turn_takes("car") < 8 < 16 < left_turn_takes("bus")
 
 
 @pytest.mark.usefixtures("compiled")
