@@ -93,9 +93,10 @@ def main(checkout: Path) -> None:
             "SUMO, own program, all trips": statistics.fmean(everyone),
             "SUMO, own program, trips that cross": statistics.fmean(crossing),
         }
-        rows |= {label: ours(folder, name, settings) for label, settings in OURS.items()}
-        as_sumo = {"penetration": 0, "road.lateral_acceleration": IN_TURNS[name]}
-        rows["ours, own program, humans, turning as fast as SUMO's"] = ours(folder, name, as_sumo)
+        as_sumo = {"road.lateral_acceleration": IN_TURNS[name]}
+        for label, settings in OURS.items():
+            rows[label] = ours(folder, name, settings)
+            rows[f"{label}, SUMO's turns"] = ours(folder, name, settings | as_sumo)
         print(name, *(f"  {label}: {delay:.1f} s" for label, delay in rows.items()), sep="\n")
 
 
