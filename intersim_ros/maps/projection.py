@@ -10,8 +10,10 @@ import yaml
 
 from intersim_ros.maps.site import library
 from intersim_ros.model.errors import InputError, show
+from intersim_ros.model.text import decode, read_bytes
 
 PROJECTOR = "map_projector_info.yaml"
+_MOST_BYTES = 10_000
 _SQUARE = 100_000.0  # m, the side of an MGRS square
 Places = list[tuple[float, float]]
 
@@ -71,9 +73,9 @@ def _projector_info(path: Path) -> dict[str, Any]:
     if not path.is_file():
         return {}
     try:
-        with path.open("rb") as file:
-            info = yaml.load(file.read(2000), yaml.BaseLoader)
-    except (OSError, yaml.YAMLError, RecursionError):
+        text = decode(read_bytes(path, _MOST_BYTES), path).replace("\xa0", " ")
+        info = yaml.load(text, yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError):
         info = None
     if not (isinstance(info, dict) and isinstance(info.get("projector_type"), str)):
         raise InputError(f"{path} must be YAML that gives projector_type")

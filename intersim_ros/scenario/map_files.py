@@ -13,8 +13,8 @@ from intersim_ros.model.classes import largest
 from intersim_ros.model.errors import InputError, listed, printable
 from intersim_ros.model.jit import cache_root
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.model.text import read_bytes
 from intersim_ros.scenario.settings import Settings, checked_settings
-from intersim_ros.scenario.text import read_bytes
 
 if TYPE_CHECKING:
     from intersim_ros.maps.reading import Map

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from intersim_ros.model.errors import InputError, show
+from intersim_ros.model.text import MB, decode, read_bytes
 from intersim_ros.scenario.spelling import fold
-from intersim_ros.scenario.text import MB, decode, read_bytes
 from intersim_ros.scenario.workbooks import Book, is_workbook, open_workbook
 
 MAX_BYTES = 20 * MB

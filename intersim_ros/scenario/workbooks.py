@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from intersim_ros.model.errors import InputError, show
-from intersim_ros.scenario.text import MB
+from intersim_ros.model.text import MB
 
 MAX_UNPACKED = 50 * MB  # xlsx is a zip file
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

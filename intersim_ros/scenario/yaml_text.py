@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from intersim_ros.model.errors import InputError, show
-from intersim_ros.scenario.text import MB, decode, read_bytes
+from intersim_ros.model.text import MB, decode, read_bytes
 
 MAX_BYTES = 1 * MB
 MAX_DEPTH = 16

@@ -69,7 +69,8 @@ class Town:
             self.library.projection.UtmProjector(io.Origin(*ORIGIN)),
         )
         if projector:
-            (folder / "map_projector_info.yaml").write_text(PROJECTOR.format(projector))
+            text = f"# Stra\xdfe\n{PROJECTOR.format(projector)}"
+            (folder / "map_projector_info.yaml").write_text(text, "cp1252", newline="\r\n")
         return path
 
 
