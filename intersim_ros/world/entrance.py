@@ -58,6 +58,7 @@ class Entrance:
         self._choices = {movement: road.paths_of(movement) for movement in road.movements}
         self._lane_of: list[int] = road.paths["entry_lane"].tolist()
         self._queues: dict[int, deque[Waiting]] = {}  # by lane; none is empty
+        self._outside = [0] * len(road.paths)  # how many of them take each path
         self.entrants = np.zeros(len(road.lanes), ENTRANT)
         self._wants = [_wants(scenario, each) for each in classes(scenario)]
 
@@ -83,11 +84,15 @@ class Entrance:
             outside = len(self._queues.get(self._lane_of[path], ()))
             return int(lanes.count(lane) + blocking.sum() + outside)
 
-        return min(choices, key=load)
+        # Bays that one lane feeds hold most if they are taken in turn.
+        entry = self._lane_of[min(choices, key=load)]
+        fed = (path for path in choices if self._lane_of[path] == entry)
+        return min(fed, key=lambda path: lanes.count(paths[path].lane) + self._outside[path])
 
     def join(self, vehicle: Waiting) -> None:
         lane = self._lane_of[vehicle.path]
         self._queues.setdefault(lane, deque()).append(vehicle)
+        self._outside[vehicle.path] += 1
         self._show_first(lane)
 
     def admit(self, traffic: Traffic) -> Iterator[tuple[Waiting, float]]:
@@ -97,6 +102,7 @@ class Entrance:
             return
         for lane in sorted(self._queues):
             if (speed := float(self.entrants[lane].allowed)) >= 0:
+                self._outside[self._queues[lane][0].path] -= 1
                 yield self._queues[lane].popleft(), speed
                 self._show_first(lane)
 

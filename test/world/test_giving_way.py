@@ -129,6 +129,17 @@ def test_a_queue_longer_than_the_bay_blocks_the_other_movement(kind, first, last
         assert (run(arrivals, *greens, **SPLIT).trips[queue].stop_line > 100) == blocked
 
 
+def test_two_bays_are_taken_in_turn_however_long_the_queue():
+    settings = {
+        "road.lanes": {"S": ["L", "L", "T"], "N": [], "E": [], "W": []},
+        "road.bays": {"NBL": 25},
+        "road.approach_length": 100,
+    }
+    result = run([(k, "S", "left", "HDV", 15) for k in range(30)], (0, 60, 300), **settings)
+    lanes = [result.trips[k].lane for k in range(30)]
+    assert all(a != b for a, b in itertools.pairwise(lanes))
+
+
 def test_a_real_vehicle_waits_for_its_gap():
     arrivals = [
         (time, "N", "through", "HDV", 12) for time in itertools.chain(range(0, 30, 3), [45])
