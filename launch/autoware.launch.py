@@ -45,6 +45,7 @@ def start(context):
     given |= {name: given[name] or default for name, (default, _) in ARGUMENTS.items()}
     if given["mode"] not in needs.MODES:
         raise InputError(f"mode is {given['mode']!r}; it must be {' or '.join(needs.MODES)}")
+    needs.check_lag(given["lag"] or 0)
     namespace = inclusion.namespace_under(
         given.get("ros_namespace", ""), given.get("namespace", "")
     )

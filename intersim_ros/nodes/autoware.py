@@ -12,7 +12,6 @@ from nav_msgs.msg import Odometry
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from intersim_ros import msg
-from intersim_ros.model.errors import InputError
 from intersim_ros.nodes.bridging import needs
 from intersim_ros.nodes.bridging.inputs import SILENT, Inputs
 from intersim_ros.nodes.bridging.lights import Groups
@@ -170,8 +169,7 @@ def _row(start: float, point: Any) -> tuple[float, ...]:
 
 
 def serve(process: Process) -> None:
-    if not 0 <= (lag := process.arguments.lag or 0.0) <= 3:
-        raise InputError(f"lag is {lag:g}; it must be from 0 to 3 s")
+    needs.check_lag(process.arguments.lag or 0)
     bridge = Bridge(process)
     for number in (signal.SIGTSTP, signal.SIGQUIT):  # suspended, it would leave a plan in force
         signal.signal(number, signal.getsignal(signal.SIGTERM))

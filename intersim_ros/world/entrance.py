@@ -87,7 +87,7 @@ class Entrance:
         # Bays that one lane feeds hold most if they are taken in turn.
         entry = self._lane_of[min(choices, key=load)]
         fed = (path for path in choices if self._lane_of[path] == entry)
-        return min(fed, key=lambda path: lanes.count(paths[path].lane) + self._outside[path])
+        return min(fed, key=lambda path: lanes.count(paths["lane"][path]) + self._outside[path])
 
     def join(self, vehicle: Waiting) -> None:
         lane = self._lane_of[vehicle.path]

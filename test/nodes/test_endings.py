@@ -37,6 +37,25 @@ def test_ctrl_c_while_the_nodes_start(rig):
     assert not run.family()
 
 
+IN_A_CALLBACK = """
+import ctypes, signal, time
+from intersim_ros.nodes.common.process import run_node
+
+def serve(process):
+    process.catch_signals()
+    ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+    time.sleep(20)
+    print("still compiling")
+
+run_node("node", serve)
+"""
+
+
+def test_ctrl_c_is_not_lost_in_a_callback_of_the_compiler(rig):
+    node = rig.start("-c", IN_A_CALLBACK)
+    assert rig.finish(node) == 0 and node.output == ""
+
+
 def test_no_node_outlives_a_killed_world_even_with_no_runner_of_its_own(rig):
     elsewhere = rig.start("-m", "intersim_ros.nodes.controller", INTERSIM_TIMEOUT="4")
     run = rig.run(*SHORT, ENDLESS, "signal.policy=fixed")

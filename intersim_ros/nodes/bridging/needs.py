@@ -1,9 +1,10 @@
 """What the bridge needs of the installation and of the scenario."""
 
+import contextlib
 import importlib.util
 import os
 
-from intersim_ros.model.errors import InputError
+from intersim_ros.model.errors import InputError, show
 from intersim_ros.model.real_vehicle import RealVehicle, real_vehicles
 from intersim_ros.model.scenario import Scenario
 
@@ -27,6 +28,13 @@ def check_messages() -> None:
         raise InputError(
             f"Autoware's messages are missing: source its workspace, or `apt install {names}`"
         )
+
+
+def check_lag(lag: str | float) -> None:
+    with contextlib.suppress(ValueError):
+        if 0 <= float(lag) <= 3:
+            return
+    raise InputError(f"lag is {show(lag)}; it must be from 0 to 3 s")
 
 
 def bridged_vehicle(scenario: Scenario, name: str | None) -> RealVehicle:

@@ -97,6 +97,7 @@ class Process(Loop):
         for number in STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 signal.signal(number, self._on_signal)
+        sys.unraisablehook = self._on_unraisable
         signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)  # the runner held them back
 
     def join(self) -> tuple[Scenario, Road]:
@@ -174,6 +175,14 @@ class Process(Loop):
         first, self.signalled = not self.signalled, number
         if first and self.heartbeat.status == msg.Heartbeat.STARTING:
             sys.exit()  # there is nothing to save yet, and compiling may take a minute
+
+    def _on_unraisable(self, event: Any) -> None:
+        """That exit is lost if it falls in one of the compiler's callbacks, so it is made again."""
+        if event.exc_type is SystemExit and self.signalled:
+            number, self.signalled = self.signalled, 0
+            threading.Timer(0.05, os.kill, (os.getpid(), number)).start()
+        else:
+            sys.__unraisablehook__(event)
 
     def _keep_beating(self) -> None:
         while not self._closing.wait(BEAT):
