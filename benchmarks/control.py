@@ -136,8 +136,9 @@ def plot(row: Row, runs: dict[str, Floats], path: Path) -> None:
         points = np.array([xy for name, xy in means.items() if name.endswith(f", {family}")])
         axes.scatter(*points.T, c=colour, marker=marker, label=f"SUMO, CAVs as {family}")
     axes.scatter(*np.array([means[name] for name in OURS]).T, c="#0072B2", label="intersim_ros")
+    offsets = {"predictive": (-28, -14), "varied humans": (2, 7), "weighing fuel": (-4, -17)}
     for name in OURS:
-        offset = (2, 8) if "varied" in name else (6, -11)
+        offset = offsets.get(name.rpartition(", ")[2], (7, -5))
         axes.annotate(name, means[name], offset, textcoords="offset points", color="#0072B2")
     axes.set(xlabel="mean travel time, s", ylabel="mean petrol, g", ylim=0, title=str(row))
     axes.margins(x=0.12)
