@@ -76,7 +76,7 @@ class Vehicle(Node):
         if self.body is None:
             self.time = now
             return
-        while self.time + PERIOD <= now:
+        while self.time + PERIOD <= now + 1e-9:
             x, y, heading, speed = self.body.sense()
             self.body.advance(self.drive(x, y, heading, speed), self.steer(x, y, heading, speed))
             self.time += PERIOD

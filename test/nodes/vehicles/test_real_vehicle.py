@@ -62,9 +62,10 @@ CAR = "external.vehicles=[{name: car, approach: W, turn: through}]"
 def test_the_example_vehicle_turns_left_on_green_close_to_its_lane_and_plan(rig):
     plans, reports = [], []
     rig.listen(MultiDOFJointTrajectory, "car/trajectory", plans.append)
-    rig.listen(Odometry, "car/odometry", reports.append, depth=1)
+    rig.listen(Odometry, "car/odometry", reports.append)
     rig.start(EXAMPLES / "real_vehicle.py")
-    run = rig.run(EXAMPLES / "real_vehicle.yaml", "--speed", "3")
+    # In lockstep, or a stall of the machine would count as an error of the vehicle's.
+    run = rig.run(EXAMPLES / "real_vehicle.yaml", "external.lockstep=true", "--speed", "5")
     rig.finish(run)
     run.assert_passed()
 
@@ -78,7 +79,7 @@ def test_the_example_vehicle_turns_left_on_green_close_to_its_lane_and_plan(rig)
     track = [row for row in run.rows("trajectories.csv") if row["id"] == trip["id"]]
     assert max(project(path, float(row["x"]), float(row["y"]))[1] for row in track) < 0.5
 
-    errors = []
+    errors, plans = [], [plan for plan in plans if plan.points]
     for report in reports:
         now, at = seconds(report.header.stamp), report.pose.pose.position
         issued = [plan for plan in plans if seconds(plan.header.stamp) <= now]
