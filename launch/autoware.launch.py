@@ -20,13 +20,12 @@ from intersim_ros.nodes.common import inclusion, table
 from intersim_ros.nodes.common.overrides import read_overrides
 from intersim_ros.scenario.loading import dump_settings, layer, merge, source_layers
 
-TRAJECTORY = "/planning/trajectory"
 ARGUMENTS = {  # the default, and the meaning
     "mode": ("plan", "plan: Autoware plans for itself; follow: it follows our plan"),
     "approach": ("", "the side that the vehicle comes from: N, E, S or W; else S"),
     "turn": ("", "left, through or right; else left"),
     "vehicle": ("", "its name, if the scenario has several real vehicles"),
-    "trajectory": (TRAJECTORY, "follow: the topic for our plan"),
+    "trajectory": (needs.TRAJECTORY, "follow: the topic for our plan"),
     "lag": ("", "follow: s by which a follower that ignores acceleration trails its speed"),
 }
 
@@ -82,7 +81,7 @@ def bridge(given, namespace):
         executable="autoware",
         namespace=namespace,
         arguments=[*shared, *(word for value, word in optional.items() if value)],
-        remappings=[(TRAJECTORY, given["trajectory"])],
+        remappings=[(needs.TRAJECTORY, given["trajectory"])],
         additional_env={"PYTHONUNBUFFERED": "1", **table.environment()},
         output="screen",
         on_exit=on_exit,

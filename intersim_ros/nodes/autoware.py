@@ -15,6 +15,7 @@ from intersim_ros import msg
 from intersim_ros.nodes.bridging import needs
 from intersim_ros.nodes.bridging.inputs import SILENT, Inputs
 from intersim_ros.nodes.bridging.lights import Groups
+from intersim_ros.nodes.bridging.needs import TRAJECTORY
 from intersim_ros.nodes.bridging.objects import box
 from intersim_ros.nodes.bridging.trajectory import Ego, Trajectories
 from intersim_ros.nodes.common import convert, qos
@@ -28,7 +29,6 @@ LIGHTS = (
     "/perception/traffic_light_recognition/external/traffic_signals",
     "/simulator/input/traffic_signals",
 )
-TRAJECTORY = "/planning/trajectory"
 PERIOD = 0.1  # s
 PATIENCE = 5.0  # s before saying that Autoware is not there
 PURE_PURSUIT_LAG = 1.0  # s, one over its default speed_proportional_gain

@@ -9,6 +9,7 @@ from intersim_ros.model.real_vehicle import RealVehicle, real_vehicles
 from intersim_ros.model.scenario import Scenario
 
 MODES = ("plan", "follow")
+TRAJECTORY = "/planning/trajectory"
 PACKAGES = ("autoware_perception_msgs", "autoware_planning_msgs")
 # The size of Autoware's sample vehicle, and limits that its followers can keep to.
 SAMPLE_VEHICLE = {
