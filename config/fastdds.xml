@@ -15,6 +15,16 @@
              free for us. Beyond them lies the next domain, which Fast DDS 2 would join. -->
         <mutation_tries>119</mutation_tries>
       </builtin>
+      <!-- Fast DDS 3 would ask a peer about each type that is new to it, and ask only once. Without
+           an answer, the endpoints of that type that it has seen so far never match. -->
+      <propertiesPolicy>
+        <properties>
+          <property>
+            <name>fastdds.type_propagation</name>
+            <value>registration_only</value>
+          </property>
+        </properties>
+      </propertiesPolicy>
     </rtps>
   </participant>
 </profiles>

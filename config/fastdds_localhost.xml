@@ -23,6 +23,14 @@
         </discovery_config>
         <mutation_tries>119</mutation_tries>
       </builtin>
+      <propertiesPolicy>
+        <properties>
+          <property>
+            <name>fastdds.type_propagation</name>
+            <value>registration_only</value>
+          </property>
+        </properties>
+      </propertiesPolicy>
     </rtps>
   </participant>
 </profiles>

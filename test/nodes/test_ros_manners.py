@@ -3,22 +3,26 @@
 import contextlib
 import os
 import socket
+import struct
 
 import pytest
 import yaml
 
 pytest.importorskip("rclpy")
-from dds_rig import ENDLESS, SHORT
+from dds_rig import ENDLESS, LIMIT, SHORT
 from rcl_interfaces import srv
 from rcl_interfaces.msg import Log, Parameter, ParameterType, ParameterValue
 from rclpy.parameter import parameter_value_to_python
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from intersim_ros import msg
-from intersim_ros.nodes.common import qos
+from intersim_ros.nodes.common import discovery, qos
 from intersim_ros.scenario.loading import load_scenario, parse_overrides, parse_scenario
 
 WORLD = "-m", "intersim_ros.nodes.world", "--out", "results"
 FEW = "demand.vehicles=3"
+BUILTIN_ENDPOINT_SET = struct.pack("<HH", 0x58, 4)  # the id and length of an RTPS parameter
+DISCOVERY_ENDPOINTS, TYPE_LOOKUP_ENDPOINTS = 0x3F, 0xF000  # its bits
 
 
 def scenario_on_road(rig):
@@ -119,6 +123,34 @@ def test_a_node_that_finds_no_world_says_what_to_try(rig):
     node = rig.start("-m", "intersim_ros.nodes.controller", INTERSIM_TIMEOUT="1")
     rig.until(lambda: "INTERSIM_DISCOVERY=SUBNET" in node.output)
     assert f"ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']}" in node.output and not node.ended
+
+
+@pytest.mark.parametrize("told", [[], ["--world=7"]])
+def test_a_node_that_hears_its_world_but_gets_no_road_ends_and_says_so(rig, told):
+    rig.start(*WORLD, "--world=7")
+    remap = "--ros-args", "-r", "road:=/elsewhere"
+    node = rig.start("-m", "intersim_ros.nodes.hdv", *told, *remap, INTERSIM_TIMEOUT="1")
+    assert rig.finish(node) == 2
+    assert "hdv hears the world, but got no road on /elsewhere within 1 s" in node.output
+
+
+@pytest.mark.parametrize("peers", ["", "127.0.0.1"])  # each has a profile of its own
+def test_a_node_takes_no_part_in_type_lookups(rig, peers):
+    """One lookup that goes unanswered can keep a node from ever getting the road."""
+    fast_dds = "fastrtps" in get_rmw_implementation_identifier()
+    if not (fast_dds and discovery.PROFILE in discovery.variables()):
+        pytest.skip("needs Fast DDS 3, with our profile")
+    with socket.socket(type=socket.SOCK_DGRAM) as peer:
+        peer.bind(("127.0.0.1", 7410 + 250 * int(os.environ["ROS_DOMAIN_ID"]) + 2 * 30))
+        peer.settimeout(LIMIT)
+        node = rig.start("-m", "intersim_ros.nodes.hdv", ROS_STATIC_PEERS=peers)
+        # Bytes 12 and 13 of an RTPS packet from Fast DDS are the low half of the sender's pid.
+        sender = struct.pack("<H", node.process.pid & 0xFFFF)
+        announcement = next(p for p in iter(lambda: peer.recv(65536), b"") if p[12:14] == sender)
+    _, _, rest = announcement.partition(BUILTIN_ENDPOINT_SET)
+    (endpoints,) = struct.unpack_from("<I", rest)
+    assert endpoints & DISCOVERY_ENDPOINTS == DISCOVERY_ENDPOINTS
+    assert not endpoints & TYPE_LOOKUP_ENDPOINTS
 
 
 def test_a_run_starts_in_a_crowded_domain(rig):

@@ -75,6 +75,7 @@ class Process(Loop):
         # Seconds by the heartbeat. Time-outs use it, so that they survive Ctrl-Z or a suspend.
         self.age = 0.0
         self._world_heard = 0.0
+        self._road_due: dict[int, float] = {}  # by world, the age by which its road must have come
         self._heartbeats = self.node.create_publisher(msg.Heartbeat, "heartbeat", qos.LATEST_OUT)
         self._rosout = self.node.create_publisher(Log, "/rosout", qos.ROSOUT)
         self._closing = threading.Event()
@@ -168,8 +169,21 @@ class Process(Loop):
             self._world_heard = self.age
 
     def _on_heartbeat(self, heartbeat: Any) -> None:
-        if heartbeat.name == "world" and heartbeat.world == self.heartbeat.world:
+        if heartbeat.name != "world" or self.heartbeat.world not in (0, heartbeat.world):
+            return
+        if heartbeat.world == self.heartbeat.world:
             self.world_heartbeat, self._world_heard = heartbeat, self.age
+        if self.road_message is None and heartbeat.planners:  # 0 until it has sent its road
+            self._expect_road(heartbeat.world)
+
+    def _expect_road(self, world: int) -> None:
+        """Endpoints that DDS has failed to match stay so. A restart makes new ones."""
+        if self.age > self._road_due.setdefault(world, self.age + self.timeout):
+            raise InputError(
+                f"{self.heartbeat.name} hears the world, but got no road on "
+                f"{self.node.resolve_topic_name('road')} within {self.timeout:g} s "
+                "(INTERSIM_TIMEOUT). Check that both have the same remappings and messages"
+            )
 
     def _on_signal(self, number: int, _frame: object) -> None:
         first, self.signalled = not self.signalled, number
