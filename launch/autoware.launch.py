@@ -17,7 +17,6 @@ from launch_ros.actions import Node
 from intersim_ros.model.errors import InputError
 from intersim_ros.nodes.bridging import needs
 from intersim_ros.nodes.common import inclusion, table
-from intersim_ros.nodes.common.overrides import read_overrides
 from intersim_ros.scenario.loading import dump_settings, layer, merge, source_layers
 
 ARGUMENTS = {  # the default, and the meaning
@@ -40,8 +39,7 @@ def generate_launch_description():
 
 def start(context):
     needs.check_messages()
-    given = dict(context.launch_configurations)
-    given |= {name: given[name] or default for name, (default, _) in ARGUMENTS.items()}
+    given = inclusion.with_defaults(context.launch_configurations, ARGUMENTS)
     if given["mode"] not in needs.MODES:
         raise InputError(f"mode is {given['mode']!r}; it must be {' or '.join(needs.MODES)}")
     needs.check_lag(given["lag"] or 0)
@@ -56,9 +54,7 @@ def start(context):
 
 def added_vehicle(given, namespace):
     """Autoware's sample vehicle, as launch arguments, unless the user has declared vehicles."""
-    files = [os.path.expanduser(given["params_file"])] if given.get("params_file") else []
-    parameters = inclusion.parameter_arguments([*given.get("global_params", []), *files])
-    overrides = layer(read_overrides(parameters, f"{namespace}/world").settings)
+    overrides = layer(inclusion.world_overrides(given, namespace).settings)
     settings = merge([*source_layers(given.get("scenario") or "default"), overrides])
     if given.get("external.vehicles") or settings.get("external.vehicles"):
         if given["approach"] or given["turn"]:

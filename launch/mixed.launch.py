@@ -20,7 +20,7 @@ from launch_ros.actions import Node
 
 from intersim_ros.model.errors import InputError, suggest
 from intersim_ros.nodes.common import inclusion, table
-from intersim_ros.nodes.common.overrides import meant_as_setting, read_overrides
+from intersim_ros.nodes.common.overrides import meant_as_setting
 from intersim_ros.scenario.loading import PRESETS, config_folder
 
 ARGUMENTS = {  # the default, and the meaning
@@ -51,14 +51,12 @@ def generate_launch_description():
 
 
 def start(context):
-    given = dict(context.launch_configurations)
-    given |= {name: given[name] or default for name, (default, _) in ARGUMENTS.items()}
+    given = inclusion.with_defaults(context.launch_configurations, ARGUMENTS)
     namespace = inclusion.namespace_under(given.get("ros_namespace", ""), given["namespace"])
-    files = [os.path.expanduser(given["params_file"])] if given["params_file"] else []
-    parameters = inclusion.parameter_arguments([*given.get("global_params", []), *files])
+    files = inclusion.parameter_files(given)
     words, show = settings(given), flag(given, "rviz")
     rows = table.rows(
-        read_overrides(parameters, f"{namespace}/world").under(given["scenario"], words),
+        inclusion.world_overrides(given, namespace).under(given["scenario"], words),
         [given["scenario"], *words],
         folder(given, namespace),
         speed=number(given, "speed"),

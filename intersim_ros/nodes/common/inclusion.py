@@ -1,8 +1,18 @@
 """What a launch file that includes ours hands down: a namespace, remappings and parameters."""
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from intersim_ros.nodes.common import table
+from intersim_ros.nodes.common.overrides import Overrides, read_overrides
+
+
+def with_defaults(
+    given: Mapping[str, Any], declared: Mapping[str, tuple[str, str]]
+) -> dict[str, Any]:
+    """A parent's empty argument of the same name means our default."""
+    return {**given, **{name: given[name] or default for name, (default, _) in declared.items()}}
 
 
 def namespace_under(pushed: str, given: str) -> str:
@@ -27,12 +37,16 @@ def remapped(topic: str, node: str, remappings: Iterable[tuple[str, str]]) -> st
     return next((new for old, new in rules if old == full(topic)), full(topic))
 
 
-def parameter_arguments(parameters: Sequence[str | tuple[str, object]]) -> list[str]:
-    """Files and pairs of name and value, as launch_ros passes them to a node."""
+def parameter_files(given: Mapping[str, Any]) -> list[str]:
+    return [os.path.expanduser(given["params_file"])] if given.get("params_file") else []
+
+
+def world_overrides(given: Mapping[str, Any], namespace: str) -> Overrides:
+    """What the world will read, once launch_ros has passed it the parameters and their files."""
     words: list[str] = []
-    for each in parameters:
+    for each in (*given.get("global_params", []), *parameter_files(given)):
         if isinstance(each, tuple):
             words += "-p", f"{each[0]}:={each[1]}"
         else:
             words += "--params-file", str(each)
-    return words
+    return read_overrides(words, f"{namespace}/world")
