@@ -123,8 +123,7 @@ def test_planning_for_itself_it_gets_traffic_and_lights_and_no_trajectory(rig):
 )
 def test_a_fault_stops_the_vehicle(rig, fault):
     stack = Autoware(rig, "follow", 300)
-    rig.until(lambda: stack.speed > 3)
-    assert stop_distance(stack.points, stack.pose) > 20
+    rig.until(lambda: stack.speed > 3 and stop_distance(stack.points, stack.pose) > 20)
     if fault == "odometry":
         stack.heard = False
     elif fault == "killed world":
