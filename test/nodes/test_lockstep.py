@@ -36,7 +36,7 @@ def test_killing_every_agent_changes_no_byte(rig):
     names = "hdv", "controller", "planners_0", "planners_1"
     for name in names:
         rig.process_of(name).kill()
-    rig.call("resume")
+    rig.resume()
     rig.finish(run)
     run.assert_passed()
     assert all(f"{name} was killed by signal 9; restarting" in run.output for name in names)
@@ -88,11 +88,16 @@ def test_pause_step_resume_and_reset(rig):
             leftovers.publish(msg.Commands(run=before.run, tick=tick, **braking))
 
     rig.listen(msg.WorldState, "state", answer_as_before, depth=1)
-    assert rig.call("resume").success
-    assert not rig.call("step").success
+    rig.resume()
     rig.finish(run)
     run.assert_passed()
     rig.assert_same_as_sim(run.out, *BUSY)
+
+
+def test_a_step_is_refused_once_the_run_is_resumed(rig):
+    rig.reach(rig.run(*SHORT, ENDLESS), 1)
+    replies = [rig.call(service).success for service in ("pause", "step", "resume", "step")]
+    assert replies == [True, True, True, False]
 
 
 def test_a_second_run_is_refused_unless_it_has_its_own_namespace(rig):
@@ -105,7 +110,7 @@ def test_a_second_run_is_refused_unless_it_has_its_own_namespace(rig):
 
     third = rig.run(*SHORT, "seed=3", ENDLESS, "--namespace", "/other")
     rig.until(lambda: rig.diagnostics.get("/other/world", {}).get("message") == "running")
-    rig.call("resume")
+    rig.resume()
     rig.finish(first)
     first.assert_passed()
     third.process.terminate()
@@ -135,7 +140,7 @@ def test_200_cavs_pass_with_flat_process_count_and_memory(rig):
         rig.call("pause")
         sizes.append([each.memory_info().rss for each in run.family()])
         nodes |= {name for name, _ in rig.node.get_node_names_and_namespaces()}
-        rig.call("resume")
+        rig.resume()
     rig.finish(run)
     run.assert_passed()
     early, late = sizes

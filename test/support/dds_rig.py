@@ -18,6 +18,7 @@ from std_srvs.srv import Trigger
 
 from intersim_ros import msg
 from intersim_ros.nodes.common import qos
+from intersim_ros.nodes.common.loop import take_waiting
 from intersim_ros.nodes.common.process import lean_node
 from intersim_ros.results.audit import audit_folder
 from intersim_ros.scenario.loading import load_scenario, parse_overrides
@@ -174,7 +175,14 @@ class Rig:
     def finish(self, program):
         program.family()
         self.until(lambda: program.ended)
+        for subscription in self.node.subscriptions:  # the executor may be far behind
+            take_waiting(subscription, qos.BURST)
         return program.process.returncode
+
+    def resume(self):
+        """Lockstep can overwrite the reply in shared memory, and end before DDS resends it."""
+        self.until(self.clients["resume"].service_is_ready)
+        self.clients["resume"].call_async(Trigger.Request())
 
     def call(self, service):
         return self.ask(Trigger, service)

@@ -63,7 +63,7 @@ class Loop:
         topics = self._wait_set.get_ready_entities("subscription")
         services = self._wait_set.get_ready_entities("service")
         for pointer in topics:
-            _deliver(self._subscriptions[pointer])
+            take_waiting(self._subscriptions[pointer], MOST_AT_ONCE)
         for pointer in services:
             _respond(self._services[pointer])
         now = time.monotonic()
@@ -85,8 +85,8 @@ class Loop:
         self._wait_set.wait(int(max(timeout, 0) * 1e9))
 
 
-def _deliver(subscription: Any) -> None:
-    for _ in range(MOST_AT_ONCE):
+def take_waiting(subscription: Any, most: int) -> None:
+    for _ in range(most):
         taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
         if taken is None:
             return
