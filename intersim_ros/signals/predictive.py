@@ -61,8 +61,8 @@ class Predictive:
         """The open green extended, or a new one."""
         road, min_green = self._road, self._signal.min_green
         serves, start = self._counted_on(state), next_start(greens, state.time, road)
-        deadlines = self._queue_up(state, greens, serves)
-        latest_ends = np.array([self._latest_end(row, deadlines) for row in serves])
+        deadlines = self._queue_up(state, greens)
+        latest_ends = np.array([self._latest_end(row, deadlines) for row in self._serves])
         phases = Phases(serves, float(road.clearance), min_green)
         extended = Green(int(open_green.phase), float(open_green.start), open_green.end + _PERIOD)
         phase, end = first_step(self._queues, phases, extended, start, latest_ends)
@@ -87,10 +87,12 @@ class Predictive:
         pressed = self._has_both & (coming > _SNEAKERS) & (self._minor @ coming > _FEW_FOES)
         return np.where(pressed, self._protects, self._serves)
 
-    def _queue_up(self, state: WorldState, greens: list[Green], serves: Matrix) -> Deadlines:
+    def _queue_up(self, state: WorldState, greens: list[Green]) -> Deadlines:
+        """Any green resets a deadline. If one that is not counted on did not, deadlines would
+        spring up already overdue as a queue came to need its protected phase."""
         green_until = np.zeros(len(self._road.movements))
         for green in greens:
-            green_until[serves[green.phase]] = green.end
+            green_until[self._serves[green.phase]] = green.end
         fill_queues(self._queues, state.vehicles, green_until, state.time)
         heads, waiting = self._queues.calls[:, 0], self._queues.lanes["length"] > 0
         columns = (heads[name][waiting].tolist() for name in ("deadline", "movement"))

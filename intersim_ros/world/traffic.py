@@ -175,11 +175,16 @@ def following_distance(car: Record, v: float) -> float:
 
 
 @jitable
+def easy_stop(car: Record) -> float:
+    """The nearest place at which it could stop in comfort."""
+    v = car.v + max(car.u, 0.0) * _REACTION
+    return float(car.p + car.margin + v * (_REACTION + v / (2 * _EASY_STOP)))
+
+
+@jitable
 def can_wait_at(car: Record, place: float) -> bool:
     """Whether it could stop there in comfort, or is already stopping."""
-    v = car.v + max(car.u, 0.0) * _REACTION
-    reach = car.p + car.margin + v * (_REACTION + v / (2 * _EASY_STOP))
-    return bool(reach < place or (car.wait_at <= place and car.accepted_at == math.inf))
+    return bool(easy_stop(car) < place or (car.wait_at <= place and car.accepted_at == math.inf))
 
 
 @jitable

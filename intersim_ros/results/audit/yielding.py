@@ -165,8 +165,7 @@ def _encounter(batch: Batch, tick: Tick, k: int, place: int, limits: Limits) -> 
         return CUT_UP if rows[other, P] - its.length < theirs.zone_start else -1, 0.0
     else:
         brakes &= distance < min(_NEAR * v, bodies[other].gap)
-        brakes = brakes and not _has_leader(batch, tick, place, distance, 0.0)
-    if brakes and not scripted:
+    if brakes and not (scripted or _has_leader(batch, tick, place, distance, 0.0)):
         return FORCED, -rows[other, U]
     set_off = car.pulled_out - _SETTING_OFF
     was_free, lost = its.hindered < set_off, min(its.lost, tick.time - set_off)

@@ -80,7 +80,9 @@ def latest_arrival(traffic: Traffic, car: Record, place: float, now: float) -> f
         before = min(max(path.line - car.p, 0.0), distance)
         time = 2 * before / (car.v + top) + (distance - before) / top
     else:
-        time = time_to_cover(distance, car.v, accel, top) + lag * (1 - car.v / top)
+        easing = 0.0 if car.kind == HDV else max(-car.u, 0.0) / car.max_jerk  # off the brake
+        v = max(car.v + car.u * easing / 2, 0.0)
+        time = easing + time_to_cover(distance - v * easing, v, accel, top) + lag * (1 - v / top)
     under_way = car.p > (path.wait if path.wait < math.inf else path.line)
     if under_way and (car.u < -_SLOWING or car.v == 0):
         halts = car.u < -COMFORT_DECEL and car.v**2 < -2 * car.u * distance

@@ -7,8 +7,8 @@ from intersim_ros.model.jit import borrowing, jitable
 from intersim_ros.model.limits import AT_REST
 from intersim_ros.model.messages import AMBER, EXTERNAL, GO, HDV
 from intersim_ros.road.conflicts import in_conflict
-from intersim_ros.world.right_of_way.claims import time_to_spare
-from intersim_ros.world.traffic import Traffic, can_wait_at
+from intersim_ros.world.right_of_way.claims import latest_arrival, time_to_spare
+from intersim_ros.world.traffic import Traffic, can_wait_at, easy_stop
 
 
 @jitable
@@ -77,6 +77,19 @@ def must_wait(traffic: Traffic, car: Record, foe: Record, now: float) -> bool:
     if not foe.had_to_wait and time_to_spare(traffic, foe, car, now) >= 0:
         return False
     return bool(foe.had_to_wait or car.had_to_wait or time_to_spare(traffic, car, foe, now) < 0)
+
+
+@borrowing
+def brakes_for(traffic: Traffic, car: Record, foe: Record, now: float) -> float:
+    """Their zone, or a place beyond if that is near and it need only get there a little later."""
+    start = traffic.pairs[car.path, foe.path].zone_start
+    out = traffic.pairs[foe.path, car.path].zone_end + foe.length
+    gone, distance = latest_arrival(traffic, foe, out, now), start - car.p - car.margin
+    if can_wait_at(car, start) or not car.v * gone < 2 * distance:
+        return float(start)
+    if car.v * gone <= distance:
+        return easy_stop(car)
+    return float(min(car.p + (car.v * gone) ** 2 / (4 * (car.v * gone - distance)), easy_stop(car)))
 
 
 @borrowing
