@@ -32,6 +32,7 @@ class Drivers(NamedTuple):
     paths: Records
     amber: float  # s, where a request does not say
     step: float
+    prediction_step: float
 
 
 class Head(NamedTuple):

@@ -38,6 +38,7 @@ _VARIED = (
     "standstill",
     "start_delay",
 )
+_COARSE_STEP = 0.2  # s; where drivers vary, a finer prediction is slower and no better
 _GO = Head(GREEN, math.inf, math.inf)
 
 
@@ -60,8 +61,9 @@ class HumanModel:
             population["speed_factor"] = (
                 population["desired_speed"] / nominal["desired_speed"][:, None]
             )
-        scratch, amber = np.zeros(1, VEHICLE), scenario.signal.amber
-        self.drivers = Drivers(population, nominal, scratch, road.paths, amber, scenario.step)
+        scratch, amber, step = np.zeros(1, VEHICLE), scenario.signal.amber, scenario.step
+        steps = step, max(step, _COARSE_STEP) if hdv.variation else step
+        self.drivers = Drivers(population, nominal, scratch, road.paths, amber, *steps)
 
     def drive(self, state: WorldState) -> Commands:
         rows = drive_all(self.drivers, state.vehicles, state.lights, state.time)

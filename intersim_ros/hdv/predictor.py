@@ -86,7 +86,7 @@ def _add_knot(pieces: Floats, count: int, t: float, p: float, v: float) -> int:
 def predict(drivers: Drivers, request: PlanRequest) -> Trajectory:
     """Drive to the exit, to rest, or to the horizon."""
     driver, path = drivers.nominal[request.vehicle_class], drivers.paths[request.path]
-    step, amber = drivers.step, request.amber or drivers.amber
+    step, amber = drivers.prediction_step, request.amber or drivers.amber
     now, greens, ahead = request.time, request.greens, request.ahead
     car = drivers.scratch[0]
     car.p, car.v, car.decision = request.p, request.v, request.decision

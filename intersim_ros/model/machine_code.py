@@ -92,11 +92,19 @@ def load(name: str, context: Any) -> Any:
     return None
 
 
-def _rebuilt(context: Any, *parts: Any) -> Any:
+def _rebuilt(context: Any, library: Any, *parts: Any) -> Any:
     _numba("runtime").rtsys.initialize(context)  # the rest of Numba takes half a second to import
     *code, constants = parts
     environments = [_numba("environment")._rebuild_env(__name__, *each) for each in constants]
-    return _numba("compiler").CompileResult._rebuild(context, *code, environments)
+    # Its bitcode takes longer to read than its machine code, and only compiling a caller needs it.
+    # Until then it is enough to name the way in.
+    name, kind, (machine_code, bitcode) = library
+    llvm, entry = importlib.import_module("llvmlite.binding"), code[0].llvm_cpython_wrapper_name
+    outline = llvm.parse_assembly(f'define void @"{entry}"() {{ ret void }}')
+    library = name, kind, (machine_code, outline.as_bitcode())
+    result = _numba("compiler").CompileResult._rebuild(context, library, *code, environments)
+    result.library._get_module_for_linking = functools.cache(lambda: llvm.parse_bitcode(bitcode))
+    return result
 
 
 def save(name: str, result: Any) -> None:
