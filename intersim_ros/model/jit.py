@@ -136,5 +136,5 @@ def _numba() -> Any:
     extending: Any = numba.extending
     while _waiting:
         function, counted = _waiting.pop()
-        extending.register_jitable(**_OPTIONS, **({} if counted else {"_nrt": False}))(function)
+        extending.register_jitable(**_OPTIONS, **({} if counted else {"_nrt": False, "forceinline": True}))(function)
     return numba
