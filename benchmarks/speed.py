@@ -46,25 +46,27 @@ REPEATS = 5
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    processor: float  # s, over all cores
 
     def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+        return f"{self.seconds:.2f} s, {self.processor:.2f} CPU s, {self.megabytes:.0f} MB"
 
 
 def measure(command: Sequence[str], **environment: str) -> Cost:
-    """Wall time and peak resident memory of a whole process."""
+    """Wall time, peak resident memory and processor time of a whole process."""
     # A child's peak starts from its parent's size, so a small parent does the measuring.
     timer = (
         "import resource, subprocess, sys, time; start = time.perf_counter();"
         "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(time.perf_counter() - start, used.ru_maxrss, used.ru_utime + used.ru_stime)"
     )
     # As in a user's shell: the ROS wheels restart Python once, and byte code is cached.
     unusual = "_ROS_WHEELS_BOOTSTRAP_COMPLETE", "PYTHONDONTWRITEBYTECODE"
     env = {key: value for key, value in os.environ.items() if key not in unusual}
     words = [sys.executable, "-S", "-c", timer, *command]
-    seconds, kibibytes = subprocess.check_output(words, env=env | environment).split()
-    return Cost(float(seconds), int(kibibytes) * 1024 / 1e6)
+    seconds, kibibytes, processor = subprocess.check_output(words, env=env | environment).split()
+    return Cost(float(seconds), int(kibibytes) * 1024 / 1e6, float(processor))
 
 
 def median(costs: Sequence[Cost]) -> Cost:

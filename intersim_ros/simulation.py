@@ -5,6 +5,7 @@ import signal
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -141,21 +142,25 @@ def simulate(
         scenario = dataclasses.replace(scenario, external=external)
     simulation = Simulation(scenario, policy, planner)
     world, recorder = simulation.world, Recorder(scenario, simulation.road, out)
-    with interruptions() as interrupted:
+    with interruptions() as interrupted, ThreadPoolExecutor(1) as second_core:
+        recording = second_core.submit(lambda: None)
         try:
             started, shown = None, 0.0
             while not (world.done or world.stalled or interrupted):
                 simulation.run_to_event(0.0 if speed else _LONGEST_SKIP)
                 if world.log_full:
-                    recorder.add(world.drain())
+                    recording.result()
+                    recording = second_core.submit(recorder.add, world.drain())
                 if speed:
                     if started is None:  # the first tick has compiled all else
-                        recorder.warm_up()
+                        second_core.submit(recorder.warm_up).result()
                         started = time.monotonic()
                     time.sleep(max(started + world.now / speed - time.monotonic(), 0))
                 if progress and world.now >= shown + _PROGRESS_EVERY:
                     progress(shown := world.now, *world.progress)
+            recording.result()
         finally:
+            second_core.shutdown()
             recorder.add(world.drain())
             summary = recorder.close(complete=world.done)
     if terminate and signal.SIGTERM in interrupted:

@@ -3,7 +3,7 @@
 `jit` marks a way into compiled code. `jitable` marks a function that it may call, which stays plain
 Python for any other caller; that spares a wrapper and a cache entry for each, and so start-up time.
 `borrowing` is `jitable` for one that neither makes nor returns an array. It counts no references to
-the arrays that it reads, which would take as long as the arithmetic does.
+the arrays that it reads, and is inlined, as passing them would take as long as the arithmetic does.
 """
 
 import errno
@@ -20,6 +20,7 @@ from intersim_ros.model.libraries import remedy
 
 # Division by zero gives inf rather than raising; the C wrapper is unused and slow to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_BORROWING = {"_nrt": False, "forceinline": True}
 F = TypeVar("F", bound=Callable[..., Any])
 _waiting: list[tuple[Callable[..., Any], bool]] = []  # with whether each counts references
 _may_compile = True
@@ -82,7 +83,7 @@ class _Compiled:
     def call(self) -> Any:
         if (numba := _numba()) is None or numba.config.DISABLE_JIT:
             return self._function
-        dispatcher = numba.njit(**_OPTIONS)(self._function)
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(self._function)
         dispatcher._cache = self
         return dispatcher
 
@@ -136,5 +137,5 @@ def _numba() -> Any:
     extending: Any = numba.extending
     while _waiting:
         function, counted = _waiting.pop()
-        extending.register_jitable(**_OPTIONS, **({} if counted else {"_nrt": False, "forceinline": True}))(function)
+        extending.register_jitable(**_OPTIONS, **({} if counted else _BORROWING))(function)
     return numba

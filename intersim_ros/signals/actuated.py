@@ -37,6 +37,16 @@ class Actuated:
         self._side = {k: n for n, side in enumerate(self._sides) for ring in side for k in ring}
         self._spans, self._cycle = full_splits(road.timings, scenario.signal.cycle)
         self._coordinated = [k for k, each in enumerate(road.timings) if each.coordinated]
+        self._fixed = [each.fixed_force_off and bool(self._coordinated) for each in road.timings]
+        self._longest_passage = max(each.passage for each in road.timings)
+        self._opposed = [  # for each phase, those that must wait for it whatever has been passed
+            [
+                k
+                for k, it in enumerate(road.timings)
+                if it.ring == own.ring or it.barrier != own.barrier
+            ]
+            for own in road.timings
+        ]
         self._step = scenario.step
         self._period = math.ceil(_PERIOD / scenario.step - _EPSILON) * scenario.step
 
@@ -54,11 +64,12 @@ class Actuated:
             first = self._sides[0]
             greens += self._open(first, opens, scan) or [self._begin(first[0][-1], opens)]
         greens.sort(key=lambda green: green.start)
-        first_end = min(green.end for green in self._leading(greens))
+        leading = self._leading(greens)
+        first_end = min(green.end for green in leading)
         # Before then, nothing that the detectors see can change the plan.
-        quiet = first_end - max(each.passage for each in timings) - self._period - _LEAD
-        if any(not each.dual_entry for each in timings):  # a ring that is idle may be called
-            quiet = quiet if len(self._leading(greens)) == len(self._side_of(greens[-1])) else now
+        quiet = first_end - self._longest_passage - self._period - _LEAD
+        if len(leading) < len(self._side_of(leading[0])):  # a ring that is idle may be called
+            quiet = now
         look = min(max(now + self._period, quiet), first_end - _LEAD)
         return PhasePlan(state.tick, tuple(greens), max(look, now + self._step))
 
@@ -128,16 +139,12 @@ class Actuated:
 
     def _max_out(self, green: Green, scan: _Scan) -> float:
         """The maximum green runs from the first call that it keeps waiting."""
-        own, force_off = self._timings[green.phase], self._force_off(green.phase, green.start)
-        if own.fixed_force_off and self._coordinated:
+        force_off = self._force_off(green.phase, green.start)
+        if self._fixed[green.phase]:
             return force_off
-        calls = [
-            -math.inf if self._recalled(k) else scan.calls.since[k]
-            for k, each in enumerate(self._timings)
-            if k != green.phase
-            and (each.ring == own.ring or each.barrier != own.barrier or k in scan.passed)
-        ]
-        end = max(green.start, min(calls, default=math.inf)) + own.max_green
+        waiting = scan.passed.union(self._opposed[green.phase]) - {green.phase}
+        calls = (-math.inf if self._recalled(k) else scan.calls.since[k] for k in waiting)
+        end = max(green.start, min(calls, default=math.inf)) + self._timings[green.phase].max_green
         return min(end, force_off)
 
     def _begin(self, phase: int, start: float) -> Green:
@@ -146,8 +153,7 @@ class Actuated:
         if timing.coordinated:
             end = self._force_off(phase, end - _EPSILON)
         elif timing.recall == "max" and self._fits(phase, start):
-            floats = not (timing.fixed_force_off and self._coordinated)
-            most = start + timing.max_green if floats else math.inf
+            most = math.inf if self._fixed[phase] else start + timing.max_green
             end = max(end, min(most, self._force_off(phase, start)))
         return Green(phase, round(start, 6), round(end, 6))
 

@@ -58,12 +58,13 @@ def _warn_foes(traffic: Traffic, car: Record, now: float) -> None:
     """Ask again any CAV on a conflicting path whose plan is now hindered, or stops inside."""
     paths, pairs, rows = traffic.paths, traffic.pairs, np.empty((MAX_PIECES + 1, AHEAD_COLUMNS))
     for other in traffic.cars:
-        if other.kind == HDV or other.crossing == math.inf:
+        if other.kind == HDV or other.crossing == math.inf or other.replan_at == -math.inf:
             continue
         later = by_gaps(car, other, pairs) or car.crossing < other.crossing
         if later and will_precede(car, other, paths, pairs):
             if other.mode == STANDBY:
                 other.replan_at = -math.inf
+                continue
             limits = limits_of(other, paths[other.path], traffic.parameters.cav)
             its_plan = plan_of(traffic.plans, other)
             until = time_at(its_plan, paths[other.path].end)
