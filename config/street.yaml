@@ -1,5 +1,5 @@
 # A signalised street as it is found, with drivers calibrated to field values: docs/streets.md.
-fuel_weight: 1
+fuel_weight: 0.3             # as if an hour were worth 16 litres of petrol
 
 demand:
   rate: 1500

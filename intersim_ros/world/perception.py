@@ -11,13 +11,7 @@ from intersim_ros.model.messages import EXTERNAL, GREEN, HDV, RED, STANDBY
 from intersim_ros.road.conflicts import in_conflict
 from intersim_ros.road.geometry import pose
 from intersim_ros.world.right_of_way.gaps import settle_gaps
-from intersim_ros.world.right_of_way.precedence import (
-    brakes_for,
-    by_gaps,
-    must_wait,
-    precedes,
-    turn_in_order,
-)
+from intersim_ros.world.right_of_way.precedence import brakes_for, by_gaps, precedes, turn_in_order
 from intersim_ros.world.traffic import (
     STANDING,
     Parameters,
@@ -84,14 +78,12 @@ def _heed_foes(traffic: Traffic, claimants: Ints, now: float) -> None:
                     _follow(car, foe, offset, traffic.parameters.cav.step)
                 continue
             first = car.p <= pair.zone_start and precedes(foe, car, pairs)
-            if first and must_wait(traffic, car, foe, now):
-                if by_gaps(car, foe, pairs):
-                    car.held_at = min(car.held_at, brakes_for(traffic, car, foe, now))
-                    _keep_behind(car, car.held_at)
-                else:  # the foe's plan tells the planner of it
-                    _keep_behind(car, pair.zone_start)
-                if foe.rests_at < out:
-                    car.queue_at = min(car.queue_at, pair.zone_start)
+            place = brakes_for(traffic, car, foe, now) if first else math.inf
+            _keep_behind(car, place)
+            if foe.rests_at < out:
+                car.queue_at = min(car.queue_at, place)
+            if by_gaps(car, foe, pairs):  # otherwise the foe's plan tells of it
+                car.held_at = min(car.held_at, place)
 
 
 @jitable

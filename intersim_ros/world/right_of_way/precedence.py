@@ -63,33 +63,28 @@ def precedes(a: Record, b: Record, pairs: Records) -> bool:
 
 
 @borrowing
-def must_wait(traffic: Traffic, car: Record, foe: Record, now: float) -> bool:
-    """For a foe that precedes it. After a gap it need not, if they will miss each other."""
-    pairs = traffic.pairs
-    may_be_inside = car.p + car.margin > pairs[car.path, foe.path].zone_start
-    if may_be_inside and not cannot_stop(foe, pairs[foe.path, car.path]):
-        return False
+def brakes_for(traffic: Traffic, car: Record, foe: Record, now: float) -> float:
+    """Where it must stop for a foe that precedes it; inf if, after a gap, they miss each other."""
+    pairs, start = traffic.pairs, float(traffic.pairs[car.path, foe.path].zone_start)
+    theirs, distance = pairs[foe.path, car.path], start - car.p - car.margin
+    if distance < 0 and not cannot_stop(foe, theirs):
+        return math.inf  # it may be inside already
     if not by_gaps(car, foe, pairs):
-        return bool(traffic.parameters.conflict_zones or EXTERNAL in (car.kind, foe.kind))
+        keeps_out = traffic.parameters.conflict_zones or EXTERNAL in (car.kind, foe.kind)
+        return start if keeps_out else math.inf
     place = traffic.paths[foe.path].line if foe.on_red else traffic.paths[foe.path].wait
     if foe.accepted_at < math.inf and car.wait_at == math.inf and can_wait_at(foe, place):
-        return False  # should they not miss each other, the foe gives its gap up
-    if not foe.had_to_wait and time_to_spare(traffic, foe, car, now) >= 0:
-        return False
-    return bool(foe.had_to_wait or car.had_to_wait or time_to_spare(traffic, car, foe, now) < 0)
-
-
-@borrowing
-def brakes_for(traffic: Traffic, car: Record, foe: Record, now: float) -> float:
-    """Their zone, or a place beyond if that is near and it need only get there a little later."""
-    start = traffic.pairs[car.path, foe.path].zone_start
-    out = traffic.pairs[foe.path, car.path].zone_end + foe.length
-    gone, distance = latest_arrival(traffic, foe, out, now), start - car.p - car.margin
-    if can_wait_at(car, start) or not car.v * gone < 2 * distance:
-        return float(start)
-    if car.v * gone <= distance:
-        return easy_stop(car)
-    return float(min(car.p + (car.v * gone) ** 2 / (4 * (car.v * gone - distance)), easy_stop(car)))
+        return math.inf  # should they not miss each other, the foe gives its gap up
+    if not foe.had_to_wait and (
+        time_to_spare(traffic, foe, car, now) >= 0
+        or (not car.had_to_wait and time_to_spare(traffic, car, foe, now) >= 0)
+    ):
+        return math.inf
+    reach = car.v * latest_arrival(traffic, foe, theirs.zone_end + foe.length, now)
+    if can_wait_at(car, start) or not reach < 2 * distance:
+        return start
+    # Too near to stop in comfort, it slows only enough to get there as the foe leaves.
+    return float(min(car.p + reach**2 / max(4 * (reach - distance), 1e-9), easy_stop(car)))
 
 
 @borrowing
