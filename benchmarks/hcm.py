@@ -1,6 +1,6 @@
 """Our control delay beside the Highway Capacity Manual's estimate, on a city's own intersections.
 
-python benchmarks/hcm.py UTDF_FILE [--sites 30] [--seeds 2] [--draw 2] [--own]
+python benchmarks/hcm.py UTDF_FILE [--sites 30] [--seeds 2] [--draw 4] [--own]
 """
 
 import argparse
@@ -13,16 +13,15 @@ from pathlib import Path
 
 import sumo_street
 
-from intersim_ros import load_scenario
+from intersim_ros import Results, load_scenario, run
 from intersim_ros.counts.files import Period, read_counts
 from intersim_ros.counts.fitting import fit_scenario
 from intersim_ros.counts.utdf_records import Network, read_network
 from intersim_ros.scenario.tables import read_sheets
-from intersim_ros.simulation import simulate
 
 MOST_SATURATED, WITH_SUMO = 0.85, 3
 FAR_OVER = 1.6  # times the manual's; such a site is also run without bays, and in SUMO
-HUMANS = {"penetration": 0}
+HUMANS = {"penetration": 0, "output.trajectories": False, "output.report": False}
 
 
 def estimate(network: Network, site: str) -> tuple[float, float]:
@@ -58,29 +57,38 @@ def estimate(network: Network, site: str) -> tuple[float, float]:
     return sum(d * flow for d, flow in zip(delays, flows, strict=True)) / sum(flows), max(degrees)
 
 
+def delay_at_the_line(results: Results) -> float:
+    """All that the manual's queue can count. Ours goes on while they turn and regain speed."""
+    road, trips = results.scenario.road, results.trips
+    free = [road.approach_length / road.speed_limits[leg] for leg in trips["approach"]]
+    return float((trips["stop_line"] - trips["arrival"] - free).mean())
+
+
 def measure(
     path: Path, site: str, seeds: int, with_sumo: bool, settings: dict[str, object]
-) -> tuple[float, float]:
-    ours, sumo = [], []
+) -> tuple[float, float, float]:
+    """Our control delay, SUMO's, and ours up to the stop line."""
+    ours, sumo, at_the_line = [], [], []
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "site.yaml")
         file.write_text(fit_scenario(read_counts(path, site, Period()), {}).text)
         for seed in range(1, seeds + 1):
             scenario = load_scenario(file, HUMANS | settings | {"seed": seed})
-            summary = simulate(scenario, None)
+            summary = (results := run(scenario)).summary
+            at_the_line.append(delay_at_the_line(results))
             if not summary["audit"]["passed"]:
                 print(f"{site}, seed {seed} FAILED its audit: {summary['audit']['examples']}")
             ours.append(summary["mean_control_delay"])
             sumo.append(
                 sumo_street.control_delay(scenario, Path(folder)) if with_sumo else math.nan
             )
-    return statistics.fmean(ours), statistics.fmean(sumo)
+    return statistics.fmean(ours), statistics.fmean(sumo), statistics.fmean(at_the_line)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    for name, default in {"sites": 30, "seeds": 2, "draw": 2}.items():
+    for name, default in {"sites": 30, "seeds": 2, "draw": 4}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--own", action="store_true", help="under the site's own policy")
     options = parser.parse_args()
@@ -89,6 +97,7 @@ def main() -> None:
     manual = {site: estimate(network, site) for site in list(network.sections["lanes"])}
     pool = [site for site, (_, degree) in manual.items() if degree < MOST_SATURATED]
     sites, ratios = random.Random(options.draw).sample(pool, min(options.sites, len(pool))), []
+    partial = []
     print(
         f"{len(sites)} of {len(pool)}\n| site | saturation | HCM, s | ours, s | ratio | SUMO, s |"
     )
@@ -98,8 +107,9 @@ def main() -> None:
             for k, site in enumerate(sites)
         ]
         for site, job in zip(sites, jobs, strict=True):
-            (delay, degree), (ours, sumo) = manual[site], job.result()
+            (delay, degree), (ours, sumo, at_the_line) = manual[site], job.result()
             ratios.append(ours / delay)
+            partial.append(at_the_line / delay)
             peer = "" if math.isnan(sumo) else f"{sumo:.1f}; ours is {ours / sumo:.2f} of it"
             if ours > FAR_OVER * delay:
                 whole = measure(
@@ -111,8 +121,9 @@ def main() -> None:
                 f"| {site} | {degree:.2f} | {delay:.1f} | {ours:.1f} | {ours / delay:.2f} | {peer}",
                 flush=True,
             )
-    spread = f"from {min(ratios):.2f} to {max(ratios):.2f}"
-    print(f"Ratio: median {statistics.median(ratios):.2f}, {spread}")
+    for name, each in (("Ratio", ratios), ("Up to the stop line", partial)):
+        spread = f"from {min(each):.2f} to {max(each):.2f}"
+        print(f"{name}: median {statistics.median(each):.2f}, {spread}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The README's table: what each step gains at real intersections over their signal with humans.
 
-python benchmarks/headline.py UTDF_FILE [--sites 30] [--seeds 4] [--draw 3] [--skip 45]
+python benchmarks/headline.py UTDF_FILE [--sites 30] [--seeds 4] [--draw 3] [--skip 75]
     [--runs FILE.csv]
 """
 
@@ -131,7 +131,7 @@ def _ratio(value: float, baseline: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    for name, default in {"sites": 30, "seeds": 4, "draw": 3, "skip": 45}.items():
+    for name, default in {"sites": 30, "seeds": 4, "draw": 3, "skip": 75}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--runs", type=Path, help="write every run's figures here")
     options = parser.parse_args()

@@ -26,7 +26,7 @@ JUDGED = [
     ("predictive", 0.3),
     ("predictive", 1),
 ]
-WEIGHTS = (0, 0.25, 0.5, 1, 2, 3, 5)
+WEIGHTS = (0, 0.3, 0.5, 1, 2, 3, 5)
 
 
 def scenario(policy: str, share: float, seed: int, **more: float) -> intersim_ros.Scenario:
@@ -78,7 +78,7 @@ def plot(frontier: dict[tuple[float, float], Floats], humans: Floats, path: Path
             points = np.array([frontier[w, share].mean(axis=0)[[2, column]] for w in WEIGHTS])
             axes.plot(*points.T, color=colour, marker=marker, label=f"{share:.0%} CAVs")
             for weight, point in zip(WEIGHTS, points, strict=True):
-                if weight in (0, 1, 5):
+                if weight in (0, 0.3, 1, 5):
                     axes.annotate(
                         f"{weight:g}", point, (4, 5), textcoords="offset points", color=colour
                     )

@@ -28,12 +28,20 @@ ir.run(scenario, planner=ir.builtin_planner(scenario))
 print(ir.__file__)
 """
 SCALED = """
-from intersim_ros.model.jit import jit
+from intersim_ros.model.jit import borrowing, jit
 from intersim_ros.trial import between
+
+@borrowing
+def factor():
+    return between.FACTOR
 
 @jit
 def scaled(x):
-    return between.FACTOR * x
+    return factor() * x
+
+@jit
+def caller(x):
+    return scaled(x) + 1
 """
 
 
@@ -103,6 +111,9 @@ def test_code_is_compiled_again_after_a_change_to_anything_that_it_imports(tmp_p
     for file in edited.home.rglob("*.nbc"):
         file.write_bytes(file.read_bytes()[:-1])
     assert result_and_notices() == ("300", 1)
+    # Code that was loaded can be compiled into a caller, which then runs without it.
+    calling = "from intersim_ros.trial.scaled import *; print(caller(10))"
+    assert edited.python(calling)[0] == "301" and edited.python(calling) == ("301", "")
 
 
 def test_compile_drops_what_is_stale_and_falls_back_on_the_users_cache(tmp_path):

@@ -23,7 +23,8 @@ from intersim_ros.world.traffic import (
 )
 
 _MOVED = 0.5  # m by which an outline moves before those behind it plan again
-_CRAWL, _LOOK_AGAIN = 3.0, 1.0  # m/s under which a CAV with a free way plans again, after so many s
+_CRAWL, _SOON = 3.0, 2.0  # m/s that a CAV with a free way has within so many s, on any fresh plan
+_LOOK_AGAIN = 1.0  # s after which one that has less plans again
 _STALLED = 1.5  # s at rest past the line with a free way; longer than any start takes
 
 
@@ -115,7 +116,7 @@ def _settle_wait(
     if parameters.lanes_part and car.kind == HDV:
         car.yield_at = min(car.yield_at, car.hidden_at)
     has_green = car.p > path.line or light.colour == GREEN
-    crawls = parameters.gives_way and has_green and car.v < _CRAWL and car.u < 1e-3
+    crawls = parameters.gives_way and has_green and car.v + max(car.u, 0.0) * _SOON < _CRAWL
     stops_inside = car.mode == STANDBY and car.crossing < math.inf
     if free and car.kind != HDV and (crawls or stops_inside):  # for a foe that may have gone
         car.replan_at = min(car.replan_at, now + _LOOK_AGAIN)

@@ -19,6 +19,7 @@ from intersim_ros.results.files import folder
 from intersim_ros.results.measures.summary import describe
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.scenario.loading import load_scenario
+from intersim_ros.simulation import simulate
 
 CARS = [Car(speed=4), Car("HDV", "WBT", entry=3, wait=2, controls={4: 1, 6: 0})]
 ARRIVALS = "time,approach,turn,kind,speed\n0,W,through,CAV,10\n"
@@ -189,6 +190,21 @@ def test_running_out_of_room_is_a_clear_error_and_leaves_no_summary(tmp_path):
     last_line = in_another_process(script, tmp_path).stderr.splitlines()[-1]
     assert last_line.endswith(f"InputError: cannot write results to {tmp_path}: File too large")
     assert not (tmp_path / "summary.json").exists()
+
+
+def test_a_fault_in_recording_ends_the_run_though_it_is_on_another_thread(monkeypatch):
+    add, times = Recorder.add, []
+
+    def failing_once(recorder, log):
+        times.append(log.time)
+        add(recorder, log)
+        if len(times) == 1:
+            raise InputError("the disk is full")
+
+    monkeypatch.setattr(Recorder, "add", failing_once)
+    with pytest.raises(InputError, match="the disk is full"):
+        simulate(load_scenario("sumo_match", {"demand.duration": 3600}), None)
+    assert len(times) == 2 and times[-1] < 600
 
 
 def swap(old, new):

@@ -8,6 +8,9 @@ from driving import drive, scripted
 from field_survey import gap_acceptance
 from proving_ground import Ground
 
+from intersim_ros import load_scenario
+from intersim_ros.simulation import simulate
+
 EW, NS = range(2)
 CARS = {"demand.classes": {}, "hdv.variation": 0}
 PAPER = {"cav.max_jerk": None, "fuel_weight": None}
@@ -78,6 +81,25 @@ def test_nobody_waits_for_a_rival_that_is_stuck_behind_a_red_light(kind):
     arrivals = [(0, "N", "through", kind, 15), (3, "N", "right", kind, 15)]
     result = run([*arrivals, (20, "S", "left", kind, 15)], (0, 0, 90), (1, 96, 150), **settings)
     assert next(trip for trip in turning(result) if trip.turn == "left").exit < 70
+
+
+def test_predictive_keeps_its_longest_wait_while_left_turns_come_to_need_protection():
+    settings = {
+        "road.lanes": {leg: ["L", "T", "TR"] for leg in "NESW"},
+        "signal.phases": [
+            [f"{way}B{turn}" for way in ways for turn in turns]
+            for ways in ("EW", "NS")
+            for turns in ("L", "LTR")
+        ],
+        "signal.policy": "predictive",
+        "signal.max_wait": 45,
+        "road.bays": {f"{way}BL": 30 for way in "NSEW"},
+        "demand.rate": 4500,
+        "demand.vehicles": 400,
+        "penetration": 0,
+    }
+    summary = simulate(load_scenario("street", settings), None)
+    assert summary["complete"] and summary["audit"]["passed"]
 
 
 def test_predictive_gives_a_queue_that_finds_no_gaps_its_protected_phase():
@@ -162,7 +184,7 @@ ONCOMING = {
 }
 
 
-@pytest.mark.parametrize("kinds", itertools.product(["HDV", "CAV"], repeat=2), ids="-".join)
+@pytest.mark.parametrize("kinds", [*itertools.product(["HDV", "CAV"], repeat=2)], ids="-".join)
 @pytest.mark.parametrize("later", [0.5, 3, 5, 6, 7])
 def test_an_oncoming_car_keeps_its_speed_whenever_it_comes(kinds, later):
     arrivals = [(0, "S", "left", kinds[0], 30), (later, "N", "through", kinds[1], 30)]
