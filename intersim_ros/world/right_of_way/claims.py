@@ -14,7 +14,7 @@ from intersim_ros.model.trajectory import time_at
 from intersim_ros.world.lights import next_green
 from intersim_ros.world.traffic import STANDING, Parameters, Traffic, following_distance
 
-_EFFORT = 0.9  # of its most acceleration that a vehicle keeps up at turning speeds, as the IDM does
+_EFFORT = 0.9  # of its most acceleration that a human keeps up at turning speeds, as the IDM does
 _FADING = 0.7  # of its present acceleration that a leader is counted on for
 _CAV_LAG = 0.6  # s that a CAV takes to build that up; any planner must do this well
 _SLOWING = 0.3  # m/s² beyond which a vehicle is no longer counted on to speed up
@@ -47,9 +47,11 @@ def _briskest(car: Record, path: Record, parameters: Parameters) -> tuple[float,
 def _slowest(car: Record, path: Record, parameters: Parameters) -> tuple[float, float]:
     """The acceleration and the speed that it can be counted on for, across the junction."""
     spread = 1 - parameters.variation if car.kind == HDV else 1.0
-    accel = car.max_accel * spread if car.kind == HDV else min(car.max_accel, COMFORT_ACCEL)
+    accel = (
+        _EFFORT * spread * car.max_accel if car.kind == HDV else min(car.max_accel, COMFORT_ACCEL)
+    )
     top = min(car.max_speed, path.speed_limit, path.exit_speed_limit) * spread
-    return _EFFORT * accel, min(top, path.turn_speed)
+    return accel, min(top, path.turn_speed)
 
 
 @borrowing
