@@ -26,7 +26,10 @@ def test_a_lorry_takes_the_time_of_about_two_cars():
     assert 1 + (cars / mixed - 1) / 0.2 == pytest.approx(2, abs=0.5)
 
 
-@pytest.mark.parametrize("seed", [*range(12), 861, 899, 1763, 5980])  # the last four once failed
+ONCE_FAILED = 861, 899, 1763, 5980, 201303, 202186
+
+
+@pytest.mark.parametrize("seed", [*range(12), *ONCE_FAILED])
 def test_a_random_street_runs_without_a_fault(seed):
     summary = simulate(random_street(seed, 250 if seed > 12 else 60), None)
     assert summary["complete"] and not summary["audit"]["examples"]

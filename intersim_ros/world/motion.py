@@ -63,9 +63,10 @@ def take_commands(cars: Records, rows: Floats, time: float) -> None:
 @jitable
 def _eased(car: Record, speed: float, step: float) -> float:
     """A plan that comes late starts from a past acceleration; the ride must not show that."""
-    if car.max_jerk == math.inf or car.jolted:
+    if car.max_jerk == math.inf:
         return speed
-    u, change = min(max(car.u, -COMFORT_DECEL), COMFORT_ACCEL), car.max_jerk * step
+    u = min(max(car.u, -COMFORT_DECEL), COMFORT_ACCEL)
+    change = math.inf if car.jolted else car.max_jerk * step
     low, high = max(u - change, -COMFORT_DECEL), min(u + change, COMFORT_ACCEL)
     return float(min(max(speed, car.v + low * step), car.v + high * step))
 

@@ -79,6 +79,7 @@ def has_gap(traffic: Traffic, car: Record, place: float, now: float) -> bool:
 def _set_accepted(car: Record, accepted: bool, now: float) -> None:
     if accepted != (car.accepted_at < math.inf):
         car.accepted_at, car.replan_at = now if accepted else math.inf, -math.inf
+        car.wait_at = car.held_at  # at once, or the next to look would take it for held
     car.on_red &= accepted
     car.stranded &= not accepted
 
