@@ -16,7 +16,7 @@ import sumo_street
 from intersim_ros import Results, load_scenario, run
 from intersim_ros.counts.files import Period, read_counts
 from intersim_ros.counts.fitting import fit_scenario
-from intersim_ros.counts.utdf_records import Network, read_network
+from intersim_ros.counts.utdf.records import Network, read_network
 from intersim_ros.scenario.tables import read_sheets
 
 MOST_SATURATED, WITH_SUMO = 0.85, 3

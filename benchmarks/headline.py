@@ -19,7 +19,7 @@ from typing import NamedTuple
 from intersim_ros import InputError, load_scenario
 from intersim_ros.counts.files import Period, read_counts
 from intersim_ros.counts.fitting import fit_scenario
-from intersim_ros.counts.utdf_records import read_network
+from intersim_ros.counts.utdf.records import read_network
 from intersim_ros.scenario.tables import read_sheets
 from intersim_ros.simulation import simulate
 from intersim_ros.studies.outcomes import estimate

@@ -12,7 +12,7 @@ from pathlib import Path
 from random_streets import random_street
 
 from intersim_ros import InputError, load_scenario
-from intersim_ros.maps.writing import map_files
+from intersim_ros.maps.lanelet2.writing import map_files
 from intersim_ros.road.road import Road
 from intersim_ros.scenario.loading import PRESETS, dump_scenario
 from intersim_ros.simulation import simulate

@@ -63,6 +63,7 @@ signal:
   max_green: 40               # actuated: s from a call on another phase
   passage: 2                  # actuated: s that green lasts once its detectors are empty
   detector: 15                # actuated: the length in m of each lane's presence detector
+  detectors: {}               # those of another length, by movement, such as {NBT: 30}
 
 cav:
   planner: auto               # paper or glide; auto is glide with predictive, max_jerk or fuel_weight
@@ -104,3 +105,4 @@ output:
   trajectories: true
   report: true
   bag: false
+  warm_up: 0                  # s at the start whose arrivals are left out of the summary's figures

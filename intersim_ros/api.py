@@ -26,7 +26,7 @@ from intersim_ros.model.scenario import Scenario as Scenario
 from intersim_ros.results.files.folder import TRIPS, claim, release
 from intersim_ros.results.files.rows import HEADERS, travel_time
 from intersim_ros.results.files.stored import StoredRun
-from intersim_ros.results.measures.summary import describe
+from intersim_ros.results.measures.describing import describe
 from intersim_ros.road import road as tables
 from intersim_ros.road.geometry import FLAT
 from intersim_ros.scenario.loading import check_in_process

@@ -68,7 +68,7 @@ def _sim(arguments: Arguments) -> int:
     if scenario.output.bag:
         note = "no bag is written, as `intersim sim` has no topics; use `intersim run`"
         print(f"intersim: {note}", file=sys.stderr)
-    from intersim_ros.results.measures.summary import describe
+    from intersim_ros.results.measures.describing import describe
     from intersim_ros.results.progress import progress_bar
     from intersim_ros.simulation import simulate
 
@@ -151,7 +151,7 @@ def _counts(arguments: Arguments) -> int:
 
 
 def _map(arguments: Arguments) -> int:
-    from intersim_ros.maps.writing import map_files
+    from intersim_ros.maps.lanelet2.writing import map_files
     from intersim_ros.road.road import Road
 
     scenario = _scenario(arguments)

@@ -27,7 +27,7 @@ from intersim_ros.model.errors import InputError, suggest
 from intersim_ros.nodes.common import inclusion, table
 from intersim_ros.nodes.common.overrides import meant_as_setting
 from intersim_ros.results.files.folder import SUMMARY
-from intersim_ros.results.measures.summary import describe_audit
+from intersim_ros.results.measures.describing import describe_audit
 from intersim_ros.scenario.loading import PRESETS, config_folder
 
 ARGUMENTS = {  # the default, and the meaning

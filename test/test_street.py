@@ -9,7 +9,7 @@ from random_streets import random_street
 import intersim_ros
 from intersim_ros import InputError, load_scenario
 from intersim_ros.results.audit import audit_folder
-from intersim_ros.results.measures.summary import describe
+from intersim_ros.results.measures.describing import describe
 from intersim_ros.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("error:.* was refused")

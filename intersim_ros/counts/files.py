@@ -4,14 +4,14 @@ import itertools
 from pathlib import Path
 from typing import NamedTuple
 
-from intersim_ros.counts import account, classes
-from intersim_ros.counts.count_table import SUM, CountRow
-from intersim_ros.counts.intervals import Period as Period
-from intersim_ros.counts.intervals import Timetable, asked, marks, peak, timetable
 from intersim_ros.counts.reading import COUNTED, U_TURNS, Reading, plain
-from intersim_ros.counts.sites import Site, pick_sheet, read_site
-from intersim_ros.counts.tally import Cells, Tally
-from intersim_ros.counts.utdf import read_utdf
+from intersim_ros.counts.tables import account, classes
+from intersim_ros.counts.tables.count_table import SUM, CountRow
+from intersim_ros.counts.tables.intervals import Period as Period
+from intersim_ros.counts.tables.intervals import Timetable, asked, marks, peak, timetable
+from intersim_ros.counts.tables.sites import Site, pick_sheet, read_site
+from intersim_ros.counts.tables.tally import Cells, Tally
+from intersim_ros.counts.utdf.intersection import read_utdf
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import MOVEMENTS
 from intersim_ros.scenario.tables import read_sheets

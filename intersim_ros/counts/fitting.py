@@ -31,7 +31,7 @@ _PARTS = {
     "lane width": ("road.lane_width",),
     "angles of the legs": ("road.bearings",),
     "turn bays": ("road.bays",),
-    "detectors and turns on red": ("signal.detector", "signal.turn_on_red"),
+    "detectors and turns on red": ("signal.detector", "signal.detectors", "signal.turn_on_red"),
     "signal timing": _SIGNAL,
 }
 

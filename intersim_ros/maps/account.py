@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
+from intersim_ros.maps.geometry.survey import Survey
 from intersim_ros.maps.legs import Strand
 from intersim_ros.maps.polylines import by_metre, joined
-from intersim_ros.maps.survey import Survey
 from intersim_ros.model.errors import listed
 from intersim_ros.road.geometry import centre_line
 

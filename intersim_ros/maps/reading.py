@@ -7,13 +7,13 @@ from typing import Any
 
 from intersim_ros.maps import control
 from intersim_ros.maps.account import changes
-from intersim_ros.maps.lanelet_graph import Graph, lanelet_graph
-from intersim_ros.maps.lanelet_junctions import lanelet_site
+from intersim_ros.maps.geometry.survey import Survey
+from intersim_ros.maps.lanelet2.graph import Graph, lanelet_graph
+from intersim_ros.maps.lanelet2.junctions import lanelet_site
 from intersim_ros.maps.legs import Way, bearing, keeps_left, named_ways, one_way_each
-from intersim_ros.maps.routes import Routes
 from intersim_ros.maps.site import Site, parse_xml
-from intersim_ros.maps.sumo import Network
-from intersim_ros.maps.survey import Survey
+from intersim_ros.maps.sumo.network import Network
+from intersim_ros.maps.sumo.routes import Routes
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.scenario import Scenario
 

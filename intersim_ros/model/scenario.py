@@ -60,6 +60,7 @@ _SHARE = _number(0, 1) | {"description": "a share from 0 to 1, or a percentage s
 _WEIGHT = _number(0, 100_000)
 _LANE = _choice("L", "T", "R", "LT", "TR", "LR", "LTR")
 _MOVEMENTS = _list(_choice(*MOVEMENTS), 0, 12)
+_DETECTOR = _number(1, 200)
 _RING_PHASE = {
     "movements": _MOVEMENTS,
     "ring": _number(1, 4, "integer"),
@@ -184,7 +185,10 @@ class Signal:
     )
     max_green: float = _setting(_RING_PHASE["max_green"])
     passage: float = _setting(_RING_PHASE["passage"])
-    detector: float = _setting(_number(1, 200))
+    detector: float = _setting(_DETECTOR)
+    detectors: dict[str, float] = field(
+        default_factory=dict, metadata={"schema": _table(dict.fromkeys(MOVEMENTS, _DETECTOR))}
+    )
 
 
 @dataclass(frozen=True)
@@ -258,6 +262,7 @@ class Output:
     trajectories: bool = _setting(_FLAG)
     report: bool = _setting(_FLAG)
     bag: bool = _setting(_FLAG)
+    warm_up: float = field(default=0.0, metadata={"schema": _number(0, 86_400)})
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ from intersim_ros.nodes.conducting.conductor import Abandoned, Conductor
 from intersim_ros.nodes.conducting.parameters import show_scenario
 from intersim_ros.nodes.conducting.roll_call import RollCall
 from intersim_ros.results.files import folder
-from intersim_ros.results.measures.summary import Summary, describe
+from intersim_ros.results.measures.describing import describe
+from intersim_ros.results.measures.summary import Summary
 from intersim_ros.results.progress import progress_bar
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.road.road import Road

@@ -37,6 +37,8 @@ PATH = record_type(
     FLAT,
     fork=float,  # where the taper into its bay starts; inf if its lane is whole
     in_bay=float,  # and where that ends; -inf
+    detector_start=float,  # these two bound its lane's presence detector
+    detector_end=float,
     segments=int,
     chain=(float, (MAX_SEGMENTS, 7)),
 )

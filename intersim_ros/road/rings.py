@@ -49,9 +49,9 @@ def timing_of(entry: dict[str, Any], signal: Signal, all_red: float) -> Timing:
     )
 
 
-def detection_zone(scenario: Scenario) -> tuple[float, float]:
+def detection_zone(scenario: Scenario, length: float) -> tuple[float, float]:
     """The m before the line at which it starts and ends. A short loop lies where vehicles wait."""
-    hdv, length = scenario.hdv, scenario.signal.detector
+    hdv = scenario.hdv
     start = max(length, hdv.standstill * (1 + hdv.variation) + 1.5, _CAV_STANDS)
     return float(start), float(start - length)
 

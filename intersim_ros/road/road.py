@@ -45,6 +45,7 @@ class Road:
             self.conflicts[a, b] = True
         self._set_signal(scenario, Phasing(scenario, junction, self.conflicts))
         self._set_giving_way(scenario)
+        self._set_detectors(scenario)
         # With no limit, the street's free speed is that of its human drivers.
         before, after = (
             np.where(paths[key] < math.inf, paths[key], scenario.hdv.desired_speed)
@@ -90,6 +91,15 @@ class Road:
         paths["wait"] = np.where(pairs["gives_way"], pairs["zone_start"], math.inf).min(axis=1)
         allowed = [Movement(leg, kerbside) for leg in scenario.signal.turn_on_red]
         paths["turns_on_red"] = [self.movements[k] in allowed for k in paths["movement"]]
+
+    def _set_detectors(self, scenario: Scenario) -> None:
+        """A shared lane takes the longest of those given for its movements."""
+        signal, paths = scenario.signal, self.paths
+        given = np.array([signal.detectors.get(each.name, 0.0) for each in self.movements])
+        for path in paths:
+            length = given[paths["movement"][paths["lane"] == path.lane]].max() or signal.detector
+            start, end = rings.detection_zone(scenario, length)
+            path.detector_start, path.detector_end = path.line - start, path.line - end
 
     def _all_red_needed(self, scenario: Scenario) -> float:
         """Long enough for the last car through amber to clear before anyone can meet it."""

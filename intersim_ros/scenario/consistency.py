@@ -78,12 +78,14 @@ def _check_signal(scenario: Scenario, road: Road) -> None:
             entry.get("min_green", 0) <= entry.get("max_green", math.inf),
             f"signal.rings[{k}]: min_green must not exceed max_green",
         )
-    shortest = detection_zone(scenario)[0] - scenario.vehicle.length
-    _require(
-        signal.policy != "actuated" or signal.detector >= shortest,
-        f"signal.detector is {signal.detector:g} m; to see a driver who waits at the line it must "
-        f"be at least {shortest:.1f} m",
-    )
+    lengths = {f"signal.detectors.{name}": each for name, each in signal.detectors.items()}
+    for key, length in ({"signal.detector": signal.detector} | lengths).items():
+        shortest = detection_zone(scenario, length)[0] - scenario.vehicle.length
+        _require(
+            signal.policy != "actuated" or length >= shortest,
+            f"{key} is {length:g} m; to see a driver who waits at the line it must be at least "
+            f"{shortest:.1f} m",
+        )
     if road.ringed:
         full_splits(road.timings, signal.cycle)
         held = [(each.barrier, each.ring) for each in road.timings if each.coordinated]

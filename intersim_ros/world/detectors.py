@@ -23,20 +23,19 @@ def sense(traffic: Traffic, now: float) -> None:
     One that may not use the amber says so from where it would have to brake, as it has no other
     way to go on when a human would.
     """
-    start, end = traffic.parameters.detector
     for detector in traffic.detectors:
         detector.detector_on = False
     for car in traffic.cars:
         path = traffic.paths[car.path]
-        detector, to_leave = traffic.detectors[path.lane], path.line - end + car.length - car.p
+        detector, to_leave = traffic.detectors[path.lane], path.detector_end + car.length - car.p
         if to_leave <= 0 or not car.on_route:
             continue
-        on = car.p > path.line - start
+        on = car.p > path.detector_start
         if on:
             detector.detector_on = True
             detector.detector_since = min(detector.detector_since, now)
             detector.detector_until = max(detector.detector_until, now)
-        early = not (traffic.parameters.amber_usable or can_wait_at(car, path.line - start))
+        early = not (traffic.parameters.amber_usable or can_wait_at(car, path.detector_start))
         if car.kind != HDV and (on or early):
             top = min(car.max_speed, max(path.speed_limit, path.exit_speed_limit))
             sure = now + time_to_cover(to_leave, car.v, car.max_accel, top)

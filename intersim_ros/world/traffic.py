@@ -12,7 +12,6 @@ from intersim_ros.model.kinematics import spacing
 from intersim_ros.model.limits import CavLimits, cav_limits
 from intersim_ros.model.messages import CAV, EXTERNAL, FALLBACK, HDV, HUMAN, KINDS, VEHICLE
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.road.rings import detection_zone
 
 # A vehicle as the agents see it, and then what only the world knows.
 CAR = record_type(
@@ -93,7 +92,6 @@ class Parameters(NamedTuple):
     cav: CavLimits
     human_speed: float
     at_the_line: float  # m before a wall within which any vehicle comes to rest
-    detector: tuple[float, float]  # m before the line at which it starts and ends
     start_delay: float
     critical_gap: float
     variation: float
@@ -130,7 +128,6 @@ def parameters_of(scenario: Scenario, paths: Records) -> Parameters:
         cav=cav_limits(scenario),
         human_speed=hdv.desired_speed,
         at_the_line=3 + 1.5 * hdv.standstill,  # the widest gap at rest, and what nobody closes
-        detector=detection_zone(scenario),
         start_delay=hdv.start_delay,
         critical_gap=hdv.critical_gap,
         variation=hdv.variation,

@@ -11,7 +11,7 @@ from staged import Car, record, stage
 from intersim_ros import Results
 from intersim_ros.model.road_load import battery_power, coasting_decel, petrol_rate
 from intersim_ros.results.files.stored import StoredRun
-from intersim_ros.results.measures.summary import describe
+from intersim_ros.results.measures.describing import describe
 from intersim_ros.results.report import write_report
 from intersim_ros.results.report.drawing import Chart, charts
 

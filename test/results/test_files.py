@@ -16,7 +16,7 @@ from intersim_ros.model.log import Trip
 from intersim_ros.results import progress
 from intersim_ros.results.audit import audit_folder
 from intersim_ros.results.files import folder
-from intersim_ros.results.measures.summary import describe
+from intersim_ros.results.measures.describing import describe
 from intersim_ros.results.recorder import Recorder
 from intersim_ros.scenario.loading import load_scenario
 from intersim_ros.simulation import simulate

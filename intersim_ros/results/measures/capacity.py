@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,28 @@ def blocking_each_other(road: Road, arrivals: Counter[tuple[Movement, str]]) -> 
     pairs = {pair for lane in lanes for pair in itertools.combinations(sorted(lane & used), 2)}
     apart = sorted(pair for pair in pairs if not any(each.issuperset(pair) for each in greens))
     return [[road.movements[k].name for k in pair] for pair in apart]
+
+
+def describe_capacity(summary: dict[str, Any]) -> str | None:
+    capacity = summary["capacity"]
+    if (degree := capacity["degree_of_saturation"]) is None:
+        return None
+    state = (
+        "OVER CAPACITY" if degree > 1 else "near capacity" if degree > 0.85 else "within capacity"
+    )
+    load = f"{capacity['demand']:.0f} veh/h, an estimated {degree:.0%} of what the critical lanes"
+    text = f"Demand is {state}: {load} can serve."
+    for one, other in capacity.get("blocking_each_other", ()):
+        text += (
+            f" But {one} and {other} share a lane and never have green together, so each blocks "
+            "the other, and that lane serves far less."
+        )
+    if degree > 1 or summary["max_entry_wait"] > 30:
+        text += (
+            f" The longest wait to enter was {summary['max_entry_wait']:.0f} s, and traffic ran on "
+            f"for {capacity['time_to_clear']:.0f} s after the last arrival."
+        )
+    return text + (" Delay grows for as long as such demand lasts." if degree > 1 else "")
 
 
 def _cycle(scenario: Scenario, road: Road) -> float:

@@ -10,14 +10,10 @@ import numpy as np
 from intersim_ros.results.files import folder
 from intersim_ros.results.files.rows import HEADING, TIME, P, V, X, Y
 from intersim_ros.results.files.stored import StoredRun
+from intersim_ros.results.measures.capacity import describe_capacity
+from intersim_ros.results.measures.describing import describe_real_vehicles, groups, only_unfinished
 from intersim_ros.results.measures.service import Service
-from intersim_ros.results.measures.summary import (
-    Summary,
-    describe_capacity,
-    describe_real_vehicles,
-    groups,
-    only_unfinished,
-)
+from intersim_ros.results.measures.summary import Summary
 from intersim_ros.results.report import drawing
 from intersim_ros.results.report.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_motion
 from intersim_ros.results.styles import STYLES

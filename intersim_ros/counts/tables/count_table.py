@@ -4,10 +4,10 @@ import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from intersim_ros.counts.blocks import Block, has_numbers
 from intersim_ros.counts.clock import DAY, split_stamp, time_span
-from intersim_ros.counts.header import Column, Header
-from intersim_ros.counts.labels import NOTHING, Label
+from intersim_ros.counts.tables.blocks import Block, has_numbers
+from intersim_ros.counts.tables.header import Column, Header
+from intersim_ros.counts.tables.labels import NOTHING, Label
 from intersim_ros.model.errors import InputError, show
 from intersim_ros.scenario.spelling import fold, number
 from intersim_ros.scenario.tables import Row, check_width

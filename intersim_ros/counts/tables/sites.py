@@ -4,12 +4,12 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from intersim_ros.counts.blocks import Block, find_blocks
 from intersim_ros.counts.clock import is_date, name_dates
-from intersim_ros.counts.count_table import SUM, CountRow, count_rows
-from intersim_ros.counts.labels import Label
 from intersim_ros.counts.reading import label, pick_intersection
-from intersim_ros.counts.roles import Role, block_labels, settle_roles, sheet_roles
+from intersim_ros.counts.tables.blocks import Block, find_blocks
+from intersim_ros.counts.tables.count_table import SUM, CountRow, count_rows
+from intersim_ros.counts.tables.labels import Label
+from intersim_ros.counts.tables.roles import Role, block_labels, settle_roles, sheet_roles
 from intersim_ros.model.errors import InputError, listed, show, suggest
 from intersim_ros.scenario.spelling import fold
 from intersim_ros.scenario.tables import Row

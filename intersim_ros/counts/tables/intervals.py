@@ -5,9 +5,9 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from intersim_ros.counts.blocks import Block
 from intersim_ros.counts.clock import DAY, clock, day_before, pick_date, time_of_day
-from intersim_ros.counts.count_table import CountRow
+from intersim_ros.counts.tables.blocks import Block
+from intersim_ros.counts.tables.count_table import CountRow
 from intersim_ros.model.errors import InputError, listed, show
 
 Day = dict[int, list[CountRow]]  # by start, in order

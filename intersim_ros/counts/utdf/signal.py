@@ -3,7 +3,7 @@
 import statistics
 from typing import Any
 
-from intersim_ros.counts.utdf_records import Records
+from intersim_ros.counts.utdf.records import Records
 from intersim_ros.model.movement import BOUND
 
 _PRETIMED, _COORDINATED = 0, 3  # of Control Type

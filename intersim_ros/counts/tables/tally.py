@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from intersim_ros.counts.approaches import name_movements
-from intersim_ros.counts.blocks import Block
 from intersim_ros.counts.clock import clock
-from intersim_ros.counts.count_table import CountRow
-from intersim_ros.counts.labels import Label
 from intersim_ros.counts.reading import count
+from intersim_ros.counts.tables.approaches import name_movements
+from intersim_ros.counts.tables.blocks import Block
+from intersim_ros.counts.tables.count_table import CountRow
+from intersim_ros.counts.tables.labels import Label
 from intersim_ros.model.errors import InputError
 
 _MOST_CLASSES = 50

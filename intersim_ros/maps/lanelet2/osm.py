@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from intersim_ros.maps.projection import to_degrees
+from intersim_ros.maps.lanelet2.projection import to_degrees
 
 _SAME = 0.05  # m between two points that are one
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from intersim_ros.counts.labels import COMPASS, Label
+from intersim_ros.counts.tables.labels import COMPASS, Label
 from intersim_ros.model.errors import listed
 
 _POINTS = list(COMPASS)

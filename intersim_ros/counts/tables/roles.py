@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from intersim_ros.counts.blocks import Block
 from intersim_ros.counts.clock import is_date
-from intersim_ros.counts.labels import NOTHING, Label, said
+from intersim_ros.counts.tables.blocks import Block
+from intersim_ros.counts.tables.labels import NOTHING, Label, said
 from intersim_ros.scenario.spelling import fold
 
 _SUMMARY = re.compile(r"\b(peak|summary|hourly|rolling)\b", re.IGNORECASE)

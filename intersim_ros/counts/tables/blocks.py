@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from intersim_ros.counts.clock import split_stamp, time_span
-from intersim_ros.counts.header import Header, is_number, may_count, read_header
-from intersim_ros.counts.headings import read_headings, upper_rows
-from intersim_ros.counts.labels import NOTHING, Label, said
-from intersim_ros.counts.titles import Title, read_title
+from intersim_ros.counts.tables.header import Header, is_number, may_count, read_header
+from intersim_ros.counts.tables.headings import read_headings, upper_rows
+from intersim_ros.counts.tables.labels import NOTHING, Label, said
+from intersim_ros.counts.tables.titles import Title, read_title
 from intersim_ros.model.errors import InputError
 from intersim_ros.scenario.tables import Row
 

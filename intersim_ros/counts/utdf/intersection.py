@@ -7,9 +7,9 @@ import statistics
 from pathlib import Path
 
 from intersim_ros.counts.reading import Reading, label, pick_intersection
-from intersim_ros.counts.utdf_legs import ORIGIN, Legs, fit_legs
-from intersim_ros.counts.utdf_records import Network, Records, read_network
-from intersim_ros.counts.utdf_signal import read_signal
+from intersim_ros.counts.utdf.legs import ORIGIN, Legs, fit_legs
+from intersim_ros.counts.utdf.records import Network, Records, read_network
+from intersim_ros.counts.utdf.signal import read_signal
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import APPROACHES, BOUND, MOVEMENTS
 from intersim_ros.model.scenario import MOST_LANES

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from intersim_ros.maps.clashes import clashes
-from intersim_ros.maps.fitting import fit_turn
+from intersim_ros.maps.geometry.clashes import clashes
+from intersim_ros.maps.geometry.fitting import fit_turn
+from intersim_ros.maps.geometry.tracing import SPARE, Trace, drivable, trace_leg
 from intersim_ros.maps.legs import Strand, Way, leftwards, outward
-from intersim_ros.maps.tracing import SPARE, Trace, drivable, trace_leg
 from intersim_ros.model.classes import largest
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from intersim_ros.counts.labels import NOTHING, Label, approach_in, meaning, said
+from intersim_ros.counts.tables.labels import NOTHING, Label, approach_in, meaning, said
 from intersim_ros.scenario.spelling import fold
 from intersim_ros.scenario.tables import Row
 

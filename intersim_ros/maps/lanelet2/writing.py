@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intersim_ros.maps.osm import Document
-from intersim_ros.maps.projection import PROJECTOR
+from intersim_ros.maps.lanelet2.osm import Document
+from intersim_ros.maps.lanelet2.projection import PROJECTOR
 from intersim_ros.model.arrays import Record
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.geometry import ALONG, centre_line, point, project, tangent

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from intersim_ros.counts.blocks import Block
 from intersim_ros.counts.clock import clock
-from intersim_ros.counts.count_table import SUM, CountRow
-from intersim_ros.counts.labels import Label
-from intersim_ros.counts.tally import Cells, Series, Tally
+from intersim_ros.counts.tables.blocks import Block
+from intersim_ros.counts.tables.count_table import SUM, CountRow
+from intersim_ros.counts.tables.labels import Label
+from intersim_ros.counts.tables.tally import Cells, Series, Tally
 from intersim_ros.model.errors import listed, show
 from intersim_ros.model.movement import MOVEMENTS
 

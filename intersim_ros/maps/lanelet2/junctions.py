@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from intersim_ros.maps.lanelet_graph import Graph, Lanelet
+from intersim_ros.maps.lanelet2.graph import Graph, Lanelet
 from intersim_ros.maps.polylines import (
     between,
     by_metre,

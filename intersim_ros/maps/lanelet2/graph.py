@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 from scipy.spatial import KDTree
 
-from intersim_ros.maps import projection
+from intersim_ros.maps.lanelet2 import projection
 from intersim_ros.maps.polylines import joined, length, setting_off, stations
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.libraries import library

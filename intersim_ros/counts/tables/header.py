@@ -6,8 +6,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from intersim_ros.counts.clock import is_date, split_stamp, time_span
-from intersim_ros.counts.headings import Heading
-from intersim_ros.counts.labels import NOTHING, Label, meaning, said
+from intersim_ros.counts.tables.headings import Heading
+from intersim_ros.counts.tables.labels import NOTHING, Label, meaning, said
 from intersim_ros.model.errors import InputError, show
 from intersim_ros.scenario.spelling import fold, number
 from intersim_ros.scenario.tables import Row

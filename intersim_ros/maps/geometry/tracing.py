@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intersim_ros.maps.fitting import fit_lane
+from intersim_ros.maps.geometry.fitting import fit_lane
 from intersim_ros.maps.legs import Strand, outward
 from intersim_ros.maps.polylines import by_metre, eased, joined, setting_off
 from intersim_ros.road.chain import Chain

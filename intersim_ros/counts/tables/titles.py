@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from intersim_ros.counts.clock import is_date, split_stamp
-from intersim_ros.counts.labels import NOTHING, Label, approach_in, said
+from intersim_ros.counts.tables.labels import NOTHING, Label, approach_in, said
 from intersim_ros.scenario.spelling import fold
 
 _KEYS = {

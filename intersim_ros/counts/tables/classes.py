@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 
-from intersim_ros.counts.tally import Tally
+from intersim_ros.counts.tables.tally import Tally
 from intersim_ros.model.errors import listed
 from intersim_ros.model.movement import MOVEMENTS
 

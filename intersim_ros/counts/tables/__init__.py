@@ -1,0 +1,1 @@
+"""Count tables in any layout, as surveys and cities publish them."""

@@ -1,0 +1,1 @@
+"""From a map's points to paths that vehicles can drive."""

@@ -1,0 +1,1 @@
+"""Reading SUMO's files."""
