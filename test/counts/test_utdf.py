@@ -3,8 +3,9 @@ import re
 import pytest
 from count_files import UTDF
 
-from intersim_ros import InputError, Road, load_scenario
+from intersim_ros import InputError, load_scenario
 from intersim_ros.counts.fitting import fit_scenario
+from intersim_ros.road.road import Road
 
 
 @pytest.mark.parametrize(
@@ -166,3 +167,54 @@ def test_the_scenario_has_the_files_own_street_and_signal(fitted):
 def test_what_cannot_be_used_is_said_and_the_rest_still_runs(fitted, text, overrides, note):
     scenario, notes = fitted(text, **overrides)
     assert note in notes and Road(scenario).phases
+
+
+def with_records(section, *rows):
+    """After that section's header."""
+    return re.sub(rf"(\[{section}\]\n.*\n)", lambda m: m[1] + "\n".join(rows) + "\n", TIMED)
+
+
+def test_growth_is_applied_by_movement_and_said(read):
+    reading = read(with_records("Lanes", "Growth,4,100,100,130,,50,100"))
+    assert [reading.mean(name) for name in ("EBT", "EBR", "WBL")] == [650, 100, 50]
+    assert "its growth factors take 1000 veh/h to 1100" in reading.layout
+
+
+def test_pedestrian_recall_keeps_a_phase_for_its_walk_and_clearance(fitted):
+    text = with_records("Phases", "Walk,4,,7,7,7,", "DontWalk,4,,15,15,15,")
+    assert fitted(text)[0].signal.rings[3]["min_green"] == 7
+    phase = fitted(text.replace("Recall,4,0,3,3,0", "Recall,4,0,3,3,2"))[0].signal.rings[3]
+    assert (phase["min_green"], phase["recall"]) == (22, "min")
+
+
+def test_each_lane_has_its_own_detector(fitted):
+    scenario, _ = fitted(with_records("Lanes", "FirstDetect,4,20,20,100,50,20,60"))
+    road = Road(scenario)
+    lengths = {
+        road.movements[path.movement].name: round(path.detector_end - path.detector_start, 1)
+        for path in road.paths
+    }
+    assert lengths == {"NBL": 6.1, "NBR": 6.1, "EBT": 30.5, "EBR": 30.5, "WBL": 6.1, "WBT": 18.3}
+
+
+@pytest.mark.parametrize(
+    ("row", "named"),
+    [
+        ("BusStops,4,0,0,12,0,0,6", "BusStops (2)"),
+        ("BusStops,4,0,0,0,0,0,0", None),
+        ("IdealFlow,4,1900,1900,1700,1900,1900,1900", "IdealFlow (1)"),
+        ("SatFlow,4,1700,1500,3400,0,1700,3400", None),
+        ("DetectPhase1,4,8,8,2,,1,6", None),
+        ("DetectPhase1,4,8,8,2,,2,6", "DetectPhase1 (1)"),
+        ("Tram Priority,4,,,yes,,,", "Tram Priority (1)"),
+    ],
+)
+def test_a_record_that_bears_on_traffic_is_honoured_or_named(read, row, named):
+    said = [each for each in read(with_records("Lanes", row)).left_out if "records" in each]
+    assert [each.rpartition(": ")[2] for each in said] == [named] * bool(named)
+
+
+def test_a_node_without_a_signal_is_called_so(read):
+    text = "[Nodes]\nINTID,TYPE,X,Y\n1,{},0,0\n" + node(NBT=100, EBT=100)
+    assert "UNSIGNALISED" in " ".join(read(text.format(3)).left_out)
+    assert not read(text.format(0)).left_out

@@ -2,6 +2,7 @@
 
 import cmath
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -105,6 +106,73 @@ def test_the_projector_file_chooses_the_coordinates(town, tmp_path, projector, c
     """49° N 8.4° E is at 456,115 E and 5,427,629 N of UTM zone 32."""
     road = Road(load_scenario("default", {"road.map": town.junction().saved(tmp_path, projector)}))
     assert road.centre == pytest.approx(centre, abs=1.5)
+
+
+def test_transverse_mercator_is_exact_far_from_its_origin(town, tmp_path):
+    """It is UTM, if its origin is on the zone's meridian and the equator."""
+    pytest.importorskip("pyproj")
+    path = town.junction().saved(tmp_path, "MGRS")
+    square = Road(load_scenario("default", {"road.map": path})).centre + 400_000 + 5_400_000j
+    text = "projector_type: TransverseMercator\nmap_origin: {latitude: 0, longitude: 9}"
+    (tmp_path / "map_projector_info.yaml").write_text(text)
+    path = path.rename(tmp_path / "again.osm")
+    centre = Road(load_scenario("default", {"road.map": path})).centre
+    assert centre + 500_000 == pytest.approx(square, abs=0.02)
+
+
+def retagged(path, tags, *rules):
+    """Every lanelet gets the tags, and each rule: its own tags, and its sign's subtype or None."""
+    root = ElementTree.parse(path).getroot()
+    lanelets = root.findall("relation/tag[@v='lanelet']/..")
+
+    def tagged(element, tags):
+        for key, value in tags.items():
+            element[:] = [each for each in element if each.get("k") != key]
+            if value:
+                ElementTree.SubElement(element, "tag", k=key, v=value)
+        return element
+
+    for number, (own, sign) in enumerate(rules, 900_000):
+        own = {"type": "regulatory_element", "subtype": "speed_limit"} | own
+        rule = tagged(ElementTree.SubElement(root, "relation", id=str(number)), own)
+        if sign:
+            way = ElementTree.SubElement(root, "way", id=f"1{number}")
+            way.extend(root.find("way").findall("nd"))
+            tagged(way, {"type": "traffic_sign", "subtype": sign})
+            ElementTree.SubElement(rule, "member", type="way", ref=f"1{number}", role="refers")
+        for each in lanelets:
+            member = {"type": "relation", "ref": str(number), "role": "regulatory_element"}
+            ElementTree.SubElement(each, "member", member)
+    for each in lanelets:
+        tagged(each, tags)
+    ElementTree.ElementTree(root).write(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("tags", "rules", "limit", "note"),
+    [
+        ({"participant:vehicle:car": "yes", "speed_limit:vehicle:car": "18"}, [], 5, ""),
+        ({"speed_limit": None, "speed_limit:vehicle:bus": "18"}, [], 13.89, ""),
+        ({"speed_limit": None, "location": "private"}, [], 13.89, ""),
+        ({}, [({"dynamic": "yes"}, "de274-20")], 10, "only at times are left out: 900000"),
+        ({}, [({"fallback": "yes"}, "de274-20"), ({}, "de274-30")], 8.33, "Fallback rules"),
+        ({}, [({"fallback": "yes"}, "de274-20")], 5.56, ""),
+        ({}, [({}, "usR2-1")], 10, "Speed signs that give no speed"),
+        ({}, [({"sign_type": "25 mph"}, "usR2-1")], 11.18, ""),
+    ],
+)
+def test_tags_and_rules_are_those_that_hold_for_a_car(town, tmp_path, tags, rules, limit, note):
+    path = retagged(town.junction().saved(tmp_path), tags, *rules)
+    road = load_scenario("default", {"road.map": path}).road
+    assert road.speed_limits["N"] == pytest.approx(limit, abs=0.01)
+    assert note in " ".join(road.survey["notes"])
+
+
+def test_lanes_for_buses_alone_are_no_junction(town, tmp_path):
+    path = retagged(town.junction().saved(tmp_path), {"participant:vehicle:bus": "yes"})
+    with pytest.raises(InputError, match="has no junction"):
+        load_scenario("default", {"road.map": path})
 
 
 def test_local_coordinates_need_no_latitude(town, tmp_path):

@@ -6,10 +6,11 @@ import math
 import statistics
 from pathlib import Path
 
-from intersim_ros.counts.reading import Reading, label, pick_intersection
+from intersim_ros.counts.reading import Reading, label, pick_intersection, plain
 from intersim_ros.counts.utdf.legs import ORIGIN, Legs, fit_legs
 from intersim_ros.counts.utdf.records import Network, Records, read_network
 from intersim_ros.counts.utdf.signal import read_signal
+from intersim_ros.counts.utdf.unused import unused
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import APPROACHES, BOUND, MOVEMENTS
 from intersim_ros.model.scenario import MOST_LANES
@@ -19,6 +20,7 @@ from intersim_ros.scenario.tables import Row, check_width
 
 _MPH, _KPH, _FOOT = 0.44704, 1 / 3.6, 0.3048  # m/s, m/s and m
 _SHARES_LEFT, _SHARES_RIGHT = 1, 2  # the bits of the Shared record
+_NO_SIGNAL = {1: "an external node", 2: "a bend", 3: "UNSIGNALISED", 4: "a ROUNDABOUT"}  # by TYPE
 _SHORTEST_BAY = 10.0  # m
 _SQUARE, _ASTRAY = 5, 30  # degrees off a direction's name: no matter, and no longer believed
 
@@ -50,26 +52,36 @@ def read_utdf(rows: list[Row], wanted: str | None, path: Path) -> Reading | None
     _read_traffic(reading, records)
     if bearings := _bearings(network, key, legs):
         reading.street["road.bearings"] = bearings
+    controller = _controller(network, key)
+    plan, phases = (network.sections[name][controller] for name in ("timeplans", "phases"))
     if "lanes" in records:
         reading.lanes = _lanes(records, reading.volumes[0], reading.notes)
         _read_lane_sizes(reading, records, metres)
-        controller = _controller(network, key)
-        plan, phases = (network.sections[name][controller] for name in ("timeplans", "phases"))
         reading.street |= read_signal(reading.lanes, records, plan, phases, metres)
+    if kind := _NO_SIGNAL.get(int(network.kinds.get(key, 0))):
+        reading.leave_out(f"this node is {kind} in the file, but is simulated with a signal")
+    sections = {"lanes": lanes[key], "links": links[key], "timeplans": plan, "phases": phases}
+    if others := unused(sections):
+        reading.leave_out(f"records not used, with how many cells are set: {listed(others, 40)}")
     return reading
 
 
 def _read_volumes(reading: Reading, records: Records) -> Legs:
-    row, header, columns = record = records["volume"]
+    row, header, columns, _ = record = records["volume"]
     check_width(row, header)
     volumes = record.counts()
     legs = fit_legs({**records.numbers("lanes"), **volumes}, volumes, row.place)
     own: dict[str, float] = {}
+    growth = records["growth"].counts() if "growth" in records else {}  # in per cent
     for name, volume in volumes.items():
         if ours := legs.movements.get(name):
-            own[ours] = own.get(ours, 0) + volume
+            own[ours] = plain(own.get(ours, 0) + volume * growth.get(name, 100) / 100)
     reading.volumes = [own]
     reading.layout.append("Synchro UTDF, with volumes in veh/h")
+    if (grown := sum(own.values())) != (given := sum(volumes.values())) and {*growth.values()} - {
+        100
+    }:
+        reading.layout.append(f"its growth factors take {given:g} veh/h to {grown:g}")
     if renamed := [f"{m} as {legs.movements[m]}" for m in volumes if legs.movements.get(m, m) != m]:
         reading.layout.append(listed(renamed, 16))
     if absent := [name for name in MOVEMENTS if name not in own]:
@@ -94,12 +106,13 @@ def _read_speeds(
 
 def _read_traffic(reading: Reading, records: Records) -> None:
     volumes, heavy = reading.volumes[0], records.numbers("heavyvehicles")
-    if heavy and (total := sum(volumes.values())):
+    if (total := sum(volumes.values())) and heavy:
         share = sum(heavy.get(name, 0) * volume for name, volume in volumes.items()) / total / 100
         reading.classes = {"lorry": round(min(max(share, 0.0), 1.0), 4)}
-    if set(records.numbers("growth").values()) - {100}:
-        reading.leave_out("the file's growth factors are not applied")
-    if set(records.numbers("phf").values()) - {1}:
+    factors = {name: each for name, each in records.numbers("phf").items() if 0.25 <= each < 1}
+    if total and factors:
+        peak = sum(volume / factors.get(name, 1) for name, volume in volumes.items())
+        reading.street["peak_hour_factor"] = round(total / peak, 3)
         reading.leave_out("the peak-hour factor is not applied, so demand is even over the hour")
 
 

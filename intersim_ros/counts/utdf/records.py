@@ -17,6 +17,7 @@ class Record(NamedTuple):
     row: Row
     header: Row
     columns: dict[str, int]  # by movement, direction or phase, as its section has them
+    name: str = ""  # as the file spells it
 
     def counts(self) -> dict[str, float]:
         """Refuses what is not a count."""
@@ -40,11 +41,12 @@ class Network(NamedTuple):
     sections: dict[str, dict[str, Records]]  # lanes, links, phases and timeplans; then by node
     places: dict[str, complex]  # of the nodes
     metric: bool | None
+    kinds: dict[str, float]  # of the nodes; 0 has a signal
 
 
 def read_network(rows: list[Row]) -> Network:
     sections: dict[str, dict[str, Records]] = defaultdict(lambda: defaultdict(Records))
-    places, metric, section = {}, None, None
+    places, kinds, metric, section = {}, {}, None, None
     for row in rows:
         words = [fold(cell) for cell in row.cells]
         if "metric" in words and (flags := {"0", "1", "false", "true"} & {*words}):
@@ -54,13 +56,14 @@ def read_network(rows: list[Row]) -> Network:
             section, columns = _columns(row)
         elif {"intid", "x", "y"} <= {*words}:
             section, id_at = "nodes", words.index("intid")
-            columns = {name: words.index(name) for name in "xy"}
+            columns = {name: words.index(name) for name in ("x", "y", "type") if name in words}
         elif row.cells[0].startswith("["):
             section = None
         elif section == "nodes":
-            place = Record(row, row, columns).numbers()
-            if len(place) == 2:
-                places[row.cell(id_at).removesuffix(".0")] = complex(place["x"], place["y"])
+            node, key = Record(row, row, columns).numbers(), row.cell(id_at).removesuffix(".0")
+            kinds[key] = node.get("type", 0)
+            if "x" in node and "y" in node:
+                places[key] = complex(node["x"], node["y"])
         elif section and row.cell(id_at):
             records = sections[section][row.cell(id_at).removesuffix(".0")]
             if (name := fold(row.cell(name_at))) in records and name in (
@@ -69,8 +72,8 @@ def read_network(rows: list[Row]) -> Network:
                 "shared",
             ):
                 raise InputError(f"{row.place}a second {row.cell(name_at)} record for this node")
-            records[name] = Record(row, header, columns)
-    return Network(sections, places, metric)
+            records[name] = Record(row, header, columns, row.cell(name_at))
+    return Network(sections, places, metric, kinds)
 
 
 def _columns(header: Row) -> tuple[str | None, dict[str, int]]:

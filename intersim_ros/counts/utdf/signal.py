@@ -8,8 +8,9 @@ from intersim_ros.model.movement import BOUND
 
 _PRETIMED, _COORDINATED = 0, 3  # of Control Type
 _FREE = -1  # in place of a phase: a turn that the signal never stops
-_RECALL = {0: "none", 3: "max"}  # those for pedestrians are as good as a minimum recall
-_DETECTOR = 6.0, 30.0  # m; one further back is a spot, and not a zone of that length
+_RECALL = {0: "none", 3: "max"}  # any other is a minimum recall
+_FOR_PEDESTRIANS = 2, 4  # of Recall; the minimum then covers their walk and clearance
+_DETECTOR = 6.0, 30.5  # m; one further back than 100 ft is a spot, and not a zone of that length
 
 
 def read_signal(
@@ -31,8 +32,9 @@ def read_signal(
         entry["movements"] = [name for name, own in served.items() if number in own]
         if any(entry is each for each in held) and entry["barrier"] == held[0]["barrier"]:
             entry["coordinated"] = True
-    if reach := [length * metres for length in records.numbers("firstdetect").values()]:
-        settings["signal.detector"] = round(sorted([statistics.median(reach), *_DETECTOR])[1], 1)
+    if lengths := _detectors(records, list(served), metres):
+        settings["signal.detector"] = usual = statistics.mode(lengths.values())
+        settings["signal.detectors"] = {k: each for k, each in lengths.items() if each != usual}
     return settings | {
         "signal.policy": "fixed" if control == _PRETIMED else "actuated",
         "signal.cycle": max(cycle, _length(list(rings.values()))),
@@ -41,34 +43,35 @@ def read_signal(
     }
 
 
+def _detectors(records: Records, movements: list[str], metres: float) -> dict[str, float]:
+    """From the line to the far end of the nearest, for movements with lanes of their own."""
+    starts, own = records.numbers("detectpos1"), records.numbers("lanes")
+    nearest = {k: size + starts.get(k, 0) for k, size in records.numbers("detectsize1").items()}
+    return {
+        name: round(sorted([reach * metres, *_DETECTOR])[1], 1)
+        for name, reach in (records.numbers("firstdetect") | nearest).items()
+        if name in movements and own.get(name)
+    }
+
+
 def _rings(phases: Records, cycle: float | None) -> dict[int, dict[str, Any]]:
     """By phase number, in the order in which they run."""
-    names: tuple[str, ...] = (
-        "brp",
-        "mingreen",
-        "maxgreen",
-        "vehext",
-        "yellow",
-        "allred",
-        "recall",
-        "start",
-        "end",
-    )
-    names += ("inhibitmax", "dualentry")
-    table, rings = {name: phases.numbers(name) for name in names}, {}
-    for column in sorted(table["brp"], key=table["brp"].__getitem__):
+    table, rings = {name: phases.numbers(name) for name in phases}, {}
+    for column in sorted(order := phases.numbers("brp"), key=order.__getitem__):
         own = {name: values[column] for name, values in table.items() if column in values}
         if "yellow" not in own or "maxgreen" not in own:
             continue
         all_red, green = own.get("allred", 0.0), own["maxgreen"]
         if cycle and own.get("start", 0) != own.get("end", 0):
             green = (own.get("end", 0) - own.get("start", 0)) % cycle - own["yellow"] - all_red
-        green = round(max(green, 1.0), 1)
+        crossing = own.get("walk", 0) + own.get("dontwalk", 0)
+        least = max(1.0, crossing * (own.get("recall") in _FOR_PEDESTRIANS))
+        green = round(max(green, least), 1)
         rings[int(column[1:])] = {
             "movements": [],
             "barrier": int(own["brp"] // 100),
             "ring": int(own["brp"] // 10 % 10),
-            "min_green": max(min(own.get("mingreen", 5.0), green), 1.0),
+            "min_green": max(min(own.get("mingreen", 5.0), green), least),
             "max_green": green,
             "passage": own.get("vehext", 2.0),
             "amber": own["yellow"],

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from intersim_ros.maps.lanelet2 import projection
+from intersim_ros.maps.lanelet2.tagging import for_cars
 from intersim_ros.maps.polylines import joined, length, setting_off, stations
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.libraries import library
@@ -61,9 +62,9 @@ def lanelet_graph(root: ElementTree.Element, path: Path) -> Graph:
     if not np.abs(places).max() < _FURTHEST:
         raise InputError(f"{path}: a node is not within {_FURTHEST / 1000:,.0f} km of the origin")
     origin = complex(*np.median(places, axis=0).round())
-    broken = _prune(root)
+    left_out, broken = for_cars(root), _prune(root)
     loaded, errors = _loaded(root, [(x - origin.real, y - origin.imag) for x, y in places])
-    notes = [f"Coordinates are {frame}."]
+    notes = [f"Coordinates are {frame}.", *left_out]
     if broken:
         notes.append(f"Lanelets that lack a bound are left out: {listed(broken, 5)}.")
     if errors:

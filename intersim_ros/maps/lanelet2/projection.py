@@ -47,23 +47,25 @@ def own_coordinates(nodes: list[Element], path: Path) -> tuple[Places, str]:
         ], "its local_x and local_y"
     lanelet2 = library("lanelet2", "a Lanelet2 map")
     degrees = [(float(node.attrib["lat"]), float(node.attrib["lon"])) for node in nodes]
-    Origin, projection, scale = lanelet2.io.Origin, lanelet2.projection, 1.0
+    Origin, projection = lanelet2.io.Origin, lanelet2.projection
+    if kind == "TransverseMercator":  # which the library lacks
+        (north, east), scale = _origin(info, path), float(info.get("scale_factor", 0.9996))
+        exact = library("pyproj", f"a map in {kind}").Proj(
+            proj="tmerc", lat_0=north, lon_0=east, k_0=scale, ellps="WGS84"
+        )
+        return [exact(longitude, latitude) for latitude, longitude in degrees], kind
     if kind is None and np.abs(degrees).max() < 1:
         projector, kind = near_null_island(), "UTM from latitude and longitude 0"
     elif kind in ("MGRS", None):
         projector = projection.UtmProjector(Origin(*np.median(degrees, axis=0)), False, False)
     elif kind == "LocalCartesianUTM":
         projector = projection.UtmProjector(Origin(*_origin(info, path)))
-    elif kind in (
-        "LocalCartesian",
-        "TransverseMercator",
-    ):  # within 3 km the two differ only in scale
+    elif kind == "LocalCartesian":
         projector = projection.LocalCartesianProjector(Origin(*_origin(info, path)))
-        scale = float(info.get("scale_factor", 0.9996)) if kind != "LocalCartesian" else 1.0
     else:
         raise InputError(f"{path.with_name(PROJECTOR)}: unknown projector_type {show(kind)}")
     points = (projector.forward(lanelet2.core.GPSPoint(*each)) for each in degrees)
-    places = scale * np.array([(each.x, each.y) for each in points])
+    places = np.array([(each.x, each.y) for each in points])
     if kind in ("MGRS", None):
         places -= np.median(places, axis=0) // _SQUARE * _SQUARE
     return places.tolist(), kind or f"MGRS, as it has no {PROJECTOR} and no local_x"
