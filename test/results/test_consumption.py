@@ -111,8 +111,8 @@ def test_fuel_is_shown_first(tmp_path):
     summary = record(stage(MIXED), tmp_path)
     _, headings, *rows = describe(summary).splitlines()
     assert headings.split()[:2] == ["vehicles", "petrol"] and "control effort" in headings
-    assert [row.split()[0] for row in rows[:5]] == ["all", "CAV", "HDV", "car", "lorry"]
-    assert rows[4].split()[2] == f"{summary['by_class']['lorry']['mean_petrol']:.1f}"
+    assert [row.split("  ")[0] for row in rows[:4]] == ["all", "CAV car", "HDV car", "lorry"]
+    assert rows[3].split()[2] == f"{summary['by_class']['lorry']['mean_petrol']:.1f}"
     page = write_report(tmp_path).read_text()
     assert page.split('class="value" ')[1].startswith(
         f'id="mean_petrol">{summary["mean_petrol"]:.1f} '

@@ -1,7 +1,11 @@
 """The report, driven in headless Chromium, and the exported figures."""
 
+import io
 import json
+import re
 import shutil
+import unicodedata
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,14 +13,18 @@ from staged import Car, record, stage
 
 from intersim_ros.model.errors import InputError
 from intersim_ros.model.log import PlanEvent
-from intersim_ros.model.messages import STANDBY
+from intersim_ros.model.messages import FALLBACK, STANDBY
 from intersim_ros.results.files.stored import StoredRun
-from intersim_ros.results.report import tracks, write_report
+from intersim_ros.results.measures.describing import describe
+from intersim_ros.results.report import drawing, tracks, write_report
 from intersim_ros.results.report.figures import export_figures
 
 REPORT = {"output.report": True}
 T_JUNCTION = {"road.lanes": {"W": ["T", "T", "TR"], "E": ["L", "T", "T"], "S": ["LR"]}}
 BLUE, PURPLE, GREY, GREEN = (0, 114, 178), (204, 121, 167), (128, 128, 128), (0, 158, 115)
+HALO, RED = (255, 228, 92), (184, 64, 10)
+ON_RED = {"signal.turn_on_red": ["S"], "road.approach_length": 100}
+RELEASES = Path(__file__).parents[1] / "release"
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +67,30 @@ def run(tmp_path_factory):
     out = tmp_path_factory.mktemp("run")
     record((scenario, road, log), out)
     return out
+
+
+@pytest.fixture(scope="module")
+def street(tmp_path_factory):
+    """Vehicle 1, a human, waits at the line and turns on red. The only lorry is a CAV."""
+    cars = [
+        Car(),
+        Car("HDV", "NBR", speed=9.99, controls={9: -5, 20: 1, 24: 0}),
+        Car("HDV", "WBT", entry=3),
+        Car(entry=9, vehicle_class="lorry"),
+    ]
+    scenario, road, log = stage(cars, REPORT | ON_RED, [(0.0, "NBR", "red")])
+    log.samples[np.flatnonzero(log.samples[:, 1] == 0)[20:23], -1] = FALLBACK
+    out = tmp_path_factory.mktemp("street")
+    summary = record((scenario, road, log), out)
+    for row in (*summary["by_movement"].values(), *summary["by_approach"].values()):
+        row["degree_of_saturation"] = 0.77
+    (out / "summary.json").write_text(json.dumps(summary))
+    return write_report(out).parent
+
+
+def in_view(page, selector):
+    box = page.locator(selector).bounding_box()
+    return box["y"] >= 0 and box["y"] + box["height"] <= page.viewport_size["height"]
 
 
 def shows(canvas, colour):
@@ -123,6 +155,162 @@ def test_each_lane_shows_its_own_vehicles_modes_and_replans(run, visit):
     assert "Vehicle 0 · CAV, standby" in page.inner_text("#tip")
 
 
+def test_the_first_screen_explains_its_terms(street, visit):
+    page = visit(street)
+    assert in_view(page, "#terms")
+    terms, ticks = page.inner_text("#terms"), page.inner_text("#audit table").count("✓")
+    for words in ("connected automated", "Standby is", "speed limit", "B to 20", "collisions"):
+        assert words in terms
+    assert f"for {ticks} kinds of fault" in terms
+
+
+def test_the_kinds_are_compared_by_their_cars_and_by_control_delay_alone(street, visit):
+    stored, page = StoredRun(street), visit(street)
+    cav, _, _, lorry = stored.trips
+    assert lorry.petrol > 2 * cav.petrol
+    assert f"CAV cars\n{cav.petrol:.1f}" in page.inner_text("#mean_petrol + .split")
+    text = describe(stored.summary)
+    assert re.search(rf"^CAV car +1 +{cav.petrol:.1f} ", text, re.MULTILINE)
+    assert "Control delay is the time" in text
+    for headings in (text.splitlines()[1], page.inner_text("#means").lower()):
+        assert headings.count("delay") == headings.count("control delay") == 1
+
+
+def test_without_cars_to_compare_the_terminal_gives_no_fuel_by_kind():
+    cars = [Car(vehicle_class="lorry"), Car("HDV", "WBT", vehicle_class="bus")]
+    assert re.search(r"^CAV +1 +- +- +- +\d", describe(record(stage(cars))), re.MULTILINE)
+
+
+@pytest.mark.parametrize("release", ["format_1", "0.2.0/street"])
+def test_what_an_earlier_release_did_not_store_comes_from_its_trips(release, tmp_path):
+    out = shutil.copytree(RELEASES / release, tmp_path / "run")
+    trips, page = StoredRun(out).trips, write_report(out).read_text()
+    humans = [t.control_delay for t in trips if (t.kind, t.vehicle_class) == ("HDV", "car")]
+    figure = page.split('id="mean_control_delay">')[1].split("</div>")[0]
+    assert figure.startswith(f"{np.mean([trip.control_delay for trip in trips]):.1f} ")
+    assert re.search(rf"Human(s| cars) <b>{np.mean(humans):.1f}<", figure)
+    assert "Degree of saturation" not in page
+
+
+def test_a_warm_up_is_named_and_left_out_of_what_the_page_derives(tmp_path):
+    cars = [Car(speed=5), Car(entry=20, speed=12)]
+    record(stage(cars, REPORT | {"output.warm_up": 10}), tmp_path)
+    stored, page = StoredRun(tmp_path), (tmp_path / "report.html").read_text()
+    assert "The first 10 s are a warm-up" in page
+    summary = stored.summary | {"warm_up": {"duration": 10.0, "arrived": 1}}
+    assert "leave out a warm-up of 10 s" in describe(summary)
+    assert set(re.findall(r'data-vehicle="(\d+)"', page)) == {"1"}
+    *_, speed, delay, _ = drawing.charts(stored, tracks.load_motion(stored, 1).speed)
+    assert set(speed.curves[0].y) == {12}
+    assert set(delay.curves[0].x) == {round(stored.trips[1].control_delay, 2)}
+
+
+def test_the_notes_on_a_map_are_all_there_and_the_first_screen_leads_to_them(tmp_path, visit):
+    out = write_report(shutil.copytree(RELEASES / "0.2.0/map", tmp_path / "run")).parent
+    page = visit(out)
+    assert page.locator("#map li").all_inner_texts() == StoredRun(out).scenario.road.survey["notes"]
+    assert in_view(page, "a[href='#map']")
+
+
+def test_the_worst_movement_leads_to_its_diagram_the_replay_and_its_row(street, visit):
+    page = visit(street)
+    page.click("#reading >> text=NBR")
+    assert "Vehicle 1 · car · NBR" in page.inner_text("#selection")
+    assert "(NB), lane 2" in page.inner_text("figure.selected") and in_view(page, "figure.selected")
+    assert [shows(lane, HALO) for lane in page.locator(".lane").all()].count(True) == 1
+    assert float(page.input_value("#time")) == pytest.approx(11, abs=0.15)  # as it comes to rest
+    page.click("text=Follow in the replay")
+    assert in_view(page, "#replay") and shows(page.locator("#replay"), HALO)
+    page.click("#to-row")
+    assert in_view(page, "#NBR.selected")
+    page.click("#WBT a[href='#watch']")
+    assert "Vehicle 2" in page.inner_text("#selection") and in_view(page, "#replay")
+    page.click("#clear")
+    assert page.is_hidden("#selection") and not shows(page.locator("#replay"), HALO)
+
+
+def test_the_replay_selects_follows_and_pans(street, visit):
+    page = visit(street)
+    replay = page.locator("#replay")
+    page.fill("#time", "10")
+    box = replay.bounding_box()
+    x, y, scale = page.evaluate("[trafficAt(10)[0].x - 2, trafficAt(10)[0].y, view.replay.scale]")
+    place = {"x": box["width"] / 2 + scale * x, "y": box["height"] / 2 - scale * y}
+    replay.click(position=place)
+    page.fill("#time", "15")
+    centre = "[view.replay.centre.x, view.replay.centre.y]"
+    assert page.evaluate(centre) == pytest.approx([x + 52, y], abs=0.05)
+    page.mouse.move(600, 600)
+    page.mouse.down()
+    page.mouse.move(700, 550)
+    page.mouse.up()
+    page.fill("#time", "14")
+    assert page.evaluate(centre) == pytest.approx([x + 52 - 100 / scale, y - 50 / scale], abs=0.05)
+    assert "Vehicle 0" in page.inner_text("#selection")
+    page.click("#centre")
+    assert page.evaluate(centre) == [0, 0]
+
+
+def test_the_tooltip_keeps_up_with_the_clock(street, visit):
+    page = visit(street)
+    page.click("#NBR a[href='#watch']")
+    page.hover("#replay")
+    assert "0.0 m/s" in page.inner_text("#tip")
+    page.evaluate("show(23)")
+    assert "3.0 m/s" in page.inner_text("#tip") and "lawful turn on red" in page.inner_text("#tip")
+
+
+def test_only_a_lawful_turn_on_red_is_marked_as_one(street, tmp_path):
+    stored = StoredRun(street)
+    assert drawing.turns_on_red(stored) == {1: stored.trips[1].stop_line}
+    runner = stage([Car("HDV", "NBR")], ON_RED, [(0.0, "NBR", "red")])
+    assert record(runner, tmp_path)["red_light_runs"] == 1
+    assert drawing.turns_on_red(StoredRun(tmp_path)) == {}
+
+
+def test_the_red_bar_hides_nobody_who_waits_and_fallback_is_counted_as_drawn(street, visit):
+    page = visit(street)
+    pixels = """() => {
+      const { x, y } = view.plots[5], pen = $$(".lane")[5].getContext("2d");
+      return [-3.5, 0].map((dy) => [...pen.getImageData(x(12), y(run.line) + dy, 20, 1).data]);
+    }"""
+    bar, line = (np.reshape(row, (-1, 4)) for row in page.evaluate(pixels))
+    assert (bar[:, :3] == RED).all() and np.ptp(line[:, :3], axis=1).max() < 12 < line[:, 3].max()
+    assert page.inner_text("#fallbacks td") == "3"
+
+
+def test_a_phone_need_not_scroll_sideways(street, visit):
+    page = visit(street)
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.click("#reading >> text=NBR")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_on_a4_every_column_survives_and_the_drawings_keep_their_shape(street, visit):
+    pypdf = pytest.importorskip("pypdf")
+    page = visit(street)
+    page.emulate_media(media="print")
+    rows = page.locator("tr").all_inner_texts()
+    page.emulate_media(media="null")
+    page.evaluate(
+        """addEventListener("beforeprint", () => {
+          const shape = (each) => [each.width / each.height, each.clientWidth / each.clientHeight];
+          const [cursor, plot] = [$("#signals + i"), $("#signals")].map(
+            (each) => each.getBoundingClientRect());
+          const shapes = $$("canvas").map(shape);
+          window.printed = [shapes, plot.width, cursor.x - plot.x, view.time / run.end];
+        })"""
+    )
+    sheets = pypdf.PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
+    text = unicodedata.normalize("NFKC", "".join(sheet.extract_text() for sheet in sheets))
+    printed, rows = "".join(text.split()), [unicodedata.normalize("NFKC", row) for row in rows]
+    assert len(rows) > 40 and any("0.77" in row for row in rows)
+    assert [row for row in rows if "".join(row.split()) not in printed] == []
+    shapes, width, cursor, share = page.evaluate("printed")
+    assert all(drawn == pytest.approx(shown, rel=0.01) for drawn, shown in shapes)
+    assert width < 186 / 25.4 * 96 and cursor == pytest.approx(44 + share * (width - 58), abs=1)
+
+
 def test_a_t_junction_with_three_lanes_gets_a_diagram_for_each(tmp_path, visit):
     record(stage([Car(lane=2)], REPORT | T_JUNCTION), tmp_path)
     lanes = visit(tmp_path).locator(".lane").all()
@@ -136,6 +324,9 @@ def test_a_failed_audit_and_an_interruption_are_plain_to_see(tmp_path, visit):
     assert "✓ real vehicles" not in page.inner_text("#audit")  # there is none to check
     assert "vehicle 1 is hit by vehicle 0" in page.inner_text("#audit")
     assert "incomplete" in page.inner_text(".notice")
+    page.click("text=vehicle 1 is hit by vehicle 0")
+    assert "Vehicle 1" in page.inner_text("#selection") and in_view(page, "#replay")
+    assert f"at {float(page.input_value('#time')):.2f} s" in page.inner_text("#audit")
 
 
 def test_without_trajectories_it_says_what_is_missing(tmp_path, visit):

@@ -63,7 +63,8 @@ for _key in ("by_approach", "by_movement"):
     SCHEMA["properties"][_key] = {"type": "object", "additionalProperties": _SERVICE}
 _CONSUMPTION = "mean_petrol mean_co2 mean_battery"
 _CLASS = _section(number="arrived finished", optional=f"{_MEANS} {_CONSUMPTION}")
-SCHEMA["properties"]["by_class"] = {"type": "object", "additionalProperties": _CLASS}
+for _key in ("by_class", "cars_by_kind"):
+    SCHEMA["properties"][_key] = {"type": "object", "additionalProperties": _CLASS}
 for _key in ("mean_control_delay", *_CONSUMPTION.split()):
     _GROUP["properties"][_key] = {"type": ["number", "null"]}
 SCHEMA["dependencies"] = {

@@ -9,12 +9,13 @@ _COLUMNS = {  # of the terminal's table, with their decimals
     "mean_petrol": ("petrol g", 1),
     "mean_co2": ("CO2 g", 1),
     "mean_battery": ("battery kWh", 4),
-    "mean_travel_time": ("travel s", 2),
-    "mean_delay": ("delay s", 2),
-    "max_delay": ("max delay", 2),
+    "mean_travel_time": ("travel s", 1),
+    "mean_control_delay": ("control delay s", 1),
     "stops_per_vehicle": ("stops", 2),
     "mean_energy": ("control effort", 2),
 }
+_FUEL = "mean_petrol", "mean_co2", "mean_battery"
+CONTROL_DELAY = "the time that a trip loses against driving through freely at the speed limit"
 
 
 def describe(summary: Summary) -> str:
@@ -22,6 +23,7 @@ def describe(summary: Summary) -> str:
     lines = [
         f"{summary['finished']} of {summary['arrived']} vehicles finished in "
         f"{summary['duration']:.1f} s of simulated time.{state}",
+        *_describe_warm_up(summary),
         *_describe_means(summary),
         *_describe_service(summary),
     ]
@@ -35,18 +37,38 @@ def describe(summary: Summary) -> str:
     return "\n".join([*lines, *filter(None, [describe_capacity(summary)]), describe_audit(summary)])
 
 
-def groups(summary: Summary) -> dict[str, Summary]:
-    """All vehicles, each kind that came, and each class unless all were cars."""
-    classes = summary.get("by_class", {})
-    found = {"all": summary, **summary["by_kind"], **({} if set(classes) == {"car"} else classes)}
+def kinds(summary: Summary) -> dict[str, Summary]:
+    """The kinds that came, like with like: by their cars, if there were other classes too.
+
+    One lorry burns as much as three cars, so which kind it fell to would decide the comparison.
+    """
+    found: dict[str, Summary] = summary["by_kind"]
+    if len(summary.get("by_class", ())) > 1:
+        cars = {f"{kind} car": group for kind, group in summary.get("cars_by_kind", {}).items()}
+        found = cars or {kind: group | dict.fromkeys(_FUEL) for kind, group in found.items()}
     return {name: group for name, group in found.items() if group["arrived"]}
+
+
+def groups(summary: Summary) -> dict[str, Summary]:
+    """All vehicles, each kind that came, and each class that the kinds do not stand for."""
+    classes = dict(summary.get("by_class", {}))
+    if summary.get("cars_by_kind") or len(classes) == 1:
+        classes.pop("car", None)
+    return {"all": summary, **kinds(summary), **classes} if summary["arrived"] else {}
+
+
+def _describe_warm_up(summary: Summary) -> list[str]:
+    text = "The figures leave out a warm-up of {duration:g} s, and its {arrived} arrivals."
+    return [text.format_map(summary["warm_up"])] if "warm_up" in summary else []
 
 
 def _describe_means(summary: Summary) -> list[str]:
     columns = {key: column for key, column in _COLUMNS.items() if key in summary}
     table = [["", "vehicles", *(heading for heading, _ in columns.values())]]
     for name, group in groups(summary).items():
-        cells = ("-" if group[k] is None else f"{group[k]:.{n}f}" for k, (_, n) in columns.items())
+        cells = (
+            "-" if group.get(k) is None else f"{group[k]:.{n}f}" for k, (_, n) in columns.items()
+        )
         if group["finished"]:
             table.append([name, str(group["finished"]), *cells])
     if len(table) == 1:
@@ -64,7 +86,11 @@ def _describe_service(summary: Summary) -> list[str]:
         if leg["level_of_service"]
     )
     delay, level = summary["mean_control_delay"], summary["level_of_service"]
-    return [f"Control delay {delay:.1f} s, level of service {level}: {', '.join(legs)}."]
+    return [
+        f"Control delay {delay:.1f} s, level of service {level}: {', '.join(legs)}.",
+        f"  Control delay is {CONTROL_DELAY}.",
+        "  The level of service grades its mean, from A (up to 10 s) to F (over 80 s).",
+    ]
 
 
 def describe_real_vehicles(summary: Summary) -> list[str]:

@@ -88,6 +88,7 @@ def summarise(
     service = Service(scenario, road, last)
     overall, by_kind = _Totals(), {kind: _Totals() for kind in KINDS}
     by_class = {name: _Totals() for name in CLASSES}
+    cars = {kind: _Totals() for kind in KINDS}
     arrivals: Arrivals = Counter()
     first = end
     for trip in trips:
@@ -95,6 +96,8 @@ def summarise(
         overall.add(measures)
         by_kind[trip.kind].add(measures)
         by_class[trip.vehicle_class].add(measures)
+        if trip.vehicle_class == "car":
+            cars[trip.kind].add(measures)
         arrivals[Movement(trip.approach, trip.turn), trip.kind] += 1
         service.add(trip)
         first = min(first, trip.arrival)
@@ -111,6 +114,7 @@ def summarise(
             kind: totals.figures() | {fault: audit.by_kind[fault, kind] for fault in safety}
             for kind, totals in by_kind.items()
         },
+        "cars_by_kind": {kind: totals.figures() for kind, totals in cars.items() if totals.counts},
         "by_class": {name: totals.figures() for name, totals in by_class.items() if totals.counts},
         **service.figures(audit.queues, end),
         "planner": {name: int(count) for name, count in dataclasses.asdict(counts).items()},

@@ -7,14 +7,13 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from intersim_ros.model.movement import Movement
 from intersim_ros.results.files import folder
 from intersim_ros.results.files.rows import HEADING, TIME, P, V, X, Y
 from intersim_ros.results.files.stored import StoredRun
+from intersim_ros.results.measures import describing
 from intersim_ros.results.measures.capacity import describe_capacity
-from intersim_ros.results.measures.describing import describe_real_vehicles, groups, only_unfinished
-from intersim_ros.results.measures.service import Service
-from intersim_ros.results.measures.summary import Summary
-from intersim_ros.results.report import drawing
+from intersim_ros.results.report import drawing, tables
 from intersim_ros.results.report.tracks import MAX_POINTS, REPLAN, STYLE, Motion, load_motion
 from intersim_ros.results.styles import STYLES
 from intersim_ros.results.verdict import FAULTS, SIMULATED_ONLY
@@ -34,7 +33,7 @@ def write_report(out: Path) -> Path:
         lstrip_blocks=True,
     )
     pages.filters["figure"] = _figure
-    summary = run.whole_summary()
+    summary = tables.completed_summary(run)
     driven = summary["audit"]["samples"] * run.scenario.step
     motion = load_motion(run, min(max(driven / (0.4 * MAX_POINTS), _FINEST), _COARSEST))
     page = pages.get_template("report.html").render(
@@ -44,12 +43,15 @@ def write_report(out: Path) -> Path:
         settings=dump_scenario(run.scenario),
         arrivals=run.scenario.demand.arrivals,
         capacity=describe_capacity(summary),
-        real_vehicles=describe_real_vehicles(summary),
-        groups=groups(summary),
+        real_vehicles=describing.describe_real_vehicles(summary),
+        groups=describing.groups(summary),
+        kinds=describing.kinds(summary),
+        control_delay=describing.CONTROL_DELAY,
         faults=FAULTS,
         simulated_only=SIMULATED_ONLY if "external" in summary["by_kind"] else (),
-        only_unfinished=only_unfinished(summary),
-        service=_service(run, summary),
+        only_unfinished=describing.only_unfinished(summary),
+        longest=tables.longest_delays(run),
+        drawn={track.trip.id for track in motion.tracks},
         has_samples=run.has_samples,
         motion=motion,
         data=_data(run, motion),
@@ -60,16 +62,6 @@ def write_report(out: Path) -> Path:
 
 def _figure(value: float | None, decimals: int = 1) -> str:
     return "–" if value is None else f"{value:,.{decimals}f}"
-
-
-def _service(run: StoredRun, summary: Summary) -> Summary:
-    """Release 0.1.0 stored none of these figures; all but the queues follow from its trips."""
-    if "by_movement" in summary:
-        return summary
-    service = Service(run.scenario, run.road, max((t.arrival for t in run.trips), default=0.0))
-    for trip in run.trips:
-        service.add(trip)
-    return service.figures(None, summary["duration"])
 
 
 def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
@@ -83,9 +75,10 @@ def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
     points[:, STYLE] += len(STYLES) * points[:, REPLAN]
     points[:, [X, Y]] -= road.centre.real, road.centre.imag
     packed = points[:, [TIME, P, V, X, Y, HEADING, STYLE]].astype("<f4").tobytes()
-    charts = drawing.charts(run, motion.speed)
+    charts, on_red = drawing.charts(run, motion.speed), drawing.turns_on_red(run)
     return {
         "end": end,
+        "warmUp": scenario.output.warm_up,
         "line": scenario.road.approach_length,
         "length": scenario.road.approach_length + scenario.road.departure_length,
         "laneWidth": scenario.road.lane_width,
@@ -101,7 +94,10 @@ def _data(run: StoredRun, motion: Motion) -> dict[str, Any]:
             for chart in charts
         ],
         "vehicles": [
-            [trip.id, lane, trip.turn, trip.length, trip.width, len(own)]
+            [
+                *(trip.id, lane, Movement(trip.approach, trip.turn).name, trip.vehicle_class),
+                *(trip.length, trip.width, trip.control_delay, on_red.get(trip.id), len(own)),
+            ]
             for trip, lane, own in motion.tracks
         ],
         "points": base64.b64encode(packed).decode(),

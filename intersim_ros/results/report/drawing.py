@@ -1,5 +1,6 @@
 """What the report and the exported figures both draw: the road, lights and curves."""
 
+import bisect
 import itertools
 from typing import Any, NamedTuple
 
@@ -7,9 +8,8 @@ import numpy as np
 
 from intersim_ros.model.log import Trip
 from intersim_ros.model.messages import KINDS
-from intersim_ros.model.movement import BOUND
-from intersim_ros.results.files.stored import StoredRun
-from intersim_ros.results.measures.summary import delay
+from intersim_ros.model.movement import BOUND, Movement
+from intersim_ros.results.files.stored import StoredRun, paths_taken
 from intersim_ros.results.styles import KIND_STYLES, Style
 from intersim_ros.road.geometry import centre_line, tangent
 from intersim_ros.road.plane import shifted
@@ -43,6 +43,38 @@ def light_spans(run: StoredRun, until: float) -> list[list[Span]]:
         ends = [change.time for change in changes[1:]] + [until]
         spans.append([(c.time, end, c.state) for c, end in zip(changes, ends, strict=False)])
     return spans
+
+
+def turns_on_red(run: StoredRun) -> dict[int, float]:
+    """When each vehicle that lawfully turned on red crossed the line, by id.
+
+    Whether it stopped first is the audit's to say, so a kind that ran any red has none.
+    """
+    spans = dict(zip(run.road.movements, light_spans(run, run.summary["duration"]), strict=True))
+    found = {}
+    for trip in run.trips:
+        audited = run.summary["by_kind"].get(trip.kind, run.summary)
+        if trip.stop_line is not None and not audited["red_light_runs"]:
+            own = spans[Movement(trip.approach, trip.turn)]
+            latest = bisect.bisect(own, trip.stop_line, key=lambda span: span[0]) - 1
+            if latest >= 0 and own[latest][2] == "red" and _may_turn_on_red(run.road, trip):
+                found[trip.id] = trip.stop_line
+    return found
+
+
+def _may_turn_on_red(road: Road, trip: Trip) -> bool:
+    return bool(road.paths["turns_on_red"][paths_taken(road, trip)].any())
+
+
+def counted(run: StoredRun) -> list[Trip]:
+    """The trips that the figures cover: those that arrived after the warm-up."""
+    return [trip for trip in run.trips if trip.arrival >= run.scenario.output.warm_up]
+
+
+def compared(run: StoredRun) -> list[Trip]:
+    """The trips by which the kinds are compared: the cars, as one lorry dwarfs them all."""
+    trips = counted(run)
+    return [trip for trip in trips if trip.vehicle_class == "car"] or trips
 
 
 def lanes(road: Road) -> list[dict[str, Any]]:
@@ -90,20 +122,19 @@ def road_shapes(road: Road, lane_width: float) -> dict[str, Any]:
 
 
 def charts(run: StoredRun, speed: Chart) -> list[Chart]:
-    """Fuel comes first, if the run has it. It is that of cars, as one lorry dwarfs them all."""
-    trips = [trip for trip in run.trips if trip.exit]
+    """Fuel comes first, if the run has it."""
+    trips = [trip for trip in compared(run) if trip.exit]
+    whose = "a car's trip" if all(t.vehicle_class == "car" for t in trips) else "a trip"
     others = [
         speed,
-        _spread("Delay", "delay of a trip (s)", [(t, delay(run.scenario, t)) for t in trips]),
-        _spread("Control effort", "∫u²/2 dt of a trip (m²/s³)", [(t, t.energy) for t in trips]),
+        _spread("Control delay", f"delay of {whose} (s)", [(t, t.control_delay) for t in trips]),
+        _spread("Control effort", f"∫u²/2 dt of {whose} (m²/s³)", [(t, t.energy) for t in trips]),
     ]
     if "mean_petrol" not in run.summary:
         return others
-    cars = [trip for trip in trips if trip.vehicle_class == "car"]
-    whose, shown = ("a car's trip", cars) if cars else ("a trip", trips)
-    charge = [(t, None if t.battery is None else 1000 * t.battery) for t in shown]
+    charge = [(t, None if t.battery is None else 1000 * t.battery) for t in trips]
     return [
-        _spread("Petrol", f"petrol for {whose} (g)", [(t, t.petrol) for t in shown]),
+        _spread("Petrol", f"petrol for {whose} (g)", [(t, t.petrol) for t in trips]),
         _spread("Battery, if electric", f"energy for {whose} (Wh)", charge),
         *others,
     ]

@@ -32,6 +32,7 @@ _LOOK: Any = {
 }
 _REPLAN: Any = {"label": "replan", "ms": 1.2, "mew": 0}
 _NEW_MODE: Any = {"label": "with a new mode", "ms": 3, "mew": 0.5, "mfc": "white"}
+_ON_RED: Any = {"label": "lawful turn on red", "ms": 4, "mew": 0.5, "mfc": "white"}
 
 
 def export_figures(
@@ -87,8 +88,11 @@ def _time_space(
     axes.set_title(lane["title"], loc="left")
     distinct = dict.fromkeys(tuple(spans[movement]) for movement in lane["movements"])
     for row, own in enumerate(distinct):
-        _light_bar(axes, list(own), layout.approach_length + row * length / 28, length / 30)
-    handles = {}
+        # Past the line, so that it hides nobody who waits there.
+        _light_bar(
+            axes, list(own), layout.approach_length + (row + 0.15) * length / 28, length / 30, 0
+        )
+    handles, on_red = {}, drawing.turns_on_red(run)
     for _, _, points in tracks:
         changes = np.flatnonzero(np.diff(points[:, STYLE])) + 1
         for first, last in itertools.pairwise([0, *changes, len(points)]):
@@ -97,6 +101,9 @@ def _time_space(
         for order, (rows, look) in enumerate([(points, _REPLAN), (points[changes], _NEW_MODE)], 10):
             if len(marks := rows[rows[:, REPLAN] > 0]):
                 (handles[order],) = axes.plot(marks[:, TIME], marks[:, P], "ko", zorder=3, **look)
+    if times := [on_red[trip.id] for trip, _, _ in tracks if trip.id in on_red]:
+        places = [layout.approach_length] * len(times)
+        (handles[12],) = axes.plot(times, places, "k>", zorder=3, **_ON_RED)
     _legend(axes, [handle for _, handle in sorted(handles.items())])
     return figure
 
@@ -137,10 +144,13 @@ def _pen(style: Style) -> dict[str, Any]:
     return {"color": style.colour, "ls": dashes, "lw": 0.65 * style.width, "label": style.label}
 
 
-def _light_bar(axes: Axes, spans: list[drawing.Span], middle: float, height: float) -> None:
+def _light_bar(
+    axes: Axes, spans: list[drawing.Span], level: float, height: float, below: float = 0.5
+) -> None:
+    """`below` is the share of each bar that lies under the level."""
     for state, (colour, share) in drawing.LIGHTS.items():
         bars = [(start, end - start) for start, end, shown in spans if shown == state]
-        axes.broken_barh(bars, (middle - share * height / 2, share * height), facecolor=colour)
+        axes.broken_barh(bars, (level - below * share * height, share * height), facecolor=colour)
 
 
 def _legend(axes: Axes, handles: list[Any]) -> None:

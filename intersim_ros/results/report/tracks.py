@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.log import Trip
-from intersim_ros.model.messages import EXTERNAL, HDV, HUMAN, KINDS
+from intersim_ros.model.messages import EXTERNAL, FALLBACK, HDV, HUMAN, KINDS
 from intersim_ros.results.files.rows import ID, MODE, TIME, P, U, V, X, Y
 from intersim_ros.results.files.stored import StoredRun, nearest_path, paths_taken
-from intersim_ros.results.report.drawing import Chart, Curve
+from intersim_ros.results.report.drawing import Chart, Curve, compared
 from intersim_ros.results.styles import KIND_STYLES, REAL
 
 MAX_POINTS = 400_000  # keeps the page under 20 MB
@@ -30,7 +30,8 @@ class Track(NamedTuple):
 class Motion(NamedTuple):
     tracks: list[Track]
     cut_at: float | None  # where the points ran out, if they did
-    speed: Chart  # over every sample of the run
+    speed: Chart  # over every sample of the trips that are compared
+    fallbacks: int  # samples of CAVs in that mode
 
 
 def load_motion(
@@ -41,16 +42,19 @@ def load_motion(
     trips = {trip.id: trip for trip in sorted(run.trips)}
     ids = np.array([*trips, math.inf])
     kinds = np.array([KINDS.index(trip.kind) for trip in trips.values()], int)
-    thinner = _Thinner(run, interval)
+    weights = np.isin(ids, [trip.id for trip in compared(run)])
+    thinner, fallbacks = _Thinner(run, interval), 0
     width = (layout.approach_length + layout.departure_length) / _BINS
     visits, speeds = np.zeros((2, len(KINDS) * _BINS))
     for rows in run.samples() if run.has_samples else ():
         rows = rows[ids[np.searchsorted(ids, rows[:, ID])] == rows[:, ID]]
-        kind = kinds[np.searchsorted(ids, rows[:, ID])]
+        who = np.searchsorted(ids, rows[:, ID])
+        kind, weight = kinds[who], weights[who]
         cell = kind * _BINS + np.clip(rows[:, P] // width, 0, _BINS - 1).astype(int)
-        visits += np.bincount(cell, minlength=len(visits))
-        speeds += np.bincount(cell, rows[:, V], len(visits))
+        visits += np.bincount(cell, weight, len(visits))
+        speeds += np.bincount(cell, weight * rows[:, V], len(visits))
         rows[kind == HDV, STYLE], rows[kind == EXTERNAL, STYLE] = HUMAN, REAL
+        fallbacks += int((rows[:, STYLE] == FALLBACK).sum())
         thinner.add(rows[(start <= rows[:, TIME]) & (rows[:, TIME] <= end)])
     curves = []
     by_kind = zip(KINDS, visits.reshape(-1, _BINS), speeds.reshape(-1, _BINS), strict=True)
@@ -60,7 +64,7 @@ def load_motion(
             curves.append(Curve(KIND_STYLES[name], x.tolist(), y.tolist()))
     labels = "Speed", "position along the path (m)", "mean speed (m/s)"
     speed = Chart(*labels, curves, layout.approach_length)
-    return Motion(_tracks(run, trips, thinner.points()), thinner.cut_at, speed)
+    return Motion(_tracks(run, trips, thinner.points()), thinner.cut_at, speed, fallbacks)
 
 
 class _Thinner:

@@ -27,14 +27,20 @@ function axes(canvas, [x0, x1], [y0, y1], rowNames) {
   pen.rect(left, top - 1, right - left, bottom - top + 2);
   pen.clip();
   const timeAt = (pixel) => x0 + ((pixel - left) / (right - left)) * (x1 - x0);
-  return { pen, x, y, timeAt };
+  return { pen, x, y, timeAt, top, bottom };
 }
 
-function drawSpans(pen, spans, x, middle, height) {
+function shadeWarmUp({ pen, x, top, bottom }) {
+  pen.fillStyle = "#1b253012";
+  pen.fillRect(x(0), top, x(run.warmUp) - x(0), bottom - top);
+}
+
+/** `below` is the share of each bar that lies under the level. */
+function drawSpans(pen, spans, x, level, height, below = 0.5) {
   for (const [start, end, state] of spans) {
     const [colour, share] = run.lights[state];
     pen.fillStyle = colour;
-    pen.fillRect(x(start), middle - (share * height) / 2, x(end) - x(start), share * height);
+    pen.fillRect(x(start), level - (1 - below) * share * height, x(end) - x(start), share * height);
   }
 }
 
@@ -48,20 +54,34 @@ function drawReplan(pen, x, y, newMode) {
   if (newMode) pen.stroke();
 }
 
-function drawLane(canvas, index, [start, end]) {
+function drawTurnOnRed(pen, x, y) {
+  stroke(pen, [[x - 4, y - 4.5], [x + 5, y], [x - 4, y + 4.5], [x - 4, y - 4.5]], { colour: INK, width: 2 });
+  pen.fillStyle = run.lights.green[0];
+  pen.fill();
+}
+
+function drawLane(canvas, index, [start, end], selected) {
   const scales = axes(canvas, [start, end], [0, run.length]);
   const { pen, x, y } = scales;
+  const place = (row) => [x(cell(row, TIME)), y(cell(row, P))];
+  shadeWarmUp(scales);
+  if (selected?.lane === index) {
+    const rows = Array.from({ length: selected.last - selected.first + 1 }, (_, k) => selected.first + k);
+    stroke(pen, rows.map(place), { colour: HALO, width: 9 });
+  }
   // Movements that share the lane share one bar, unless their lights differ.
   const bars = run.lanes[index].movements.map((movement) => run.spans[movement]);
   const distinct = [...new Map(bars.map((spans) => [String(spans), spans])).values()];
-  distinct.forEach((spans, k) => drawSpans(pen, spans, x, y(run.line) - 11 * k, 10));
+  // They lie past the line, so that they hide nobody who waits at it.
+  distinct.forEach((spans, k) => drawSpans(pen, spans, x, y(run.line) - 2 - 11 * k, 10, 0));
   const replans = [];
   const crowded = end - start > 1000; // dashes and rings would only be a slow blur
-  for (const vehicle of during(start, end).filter((each) => each.lane === index)) {
+  const own = during(start, end).filter((each) => each.lane === index);
+  for (const vehicle of own) {
     const last = Math.min(rowAt(vehicle, end) + 1, vehicle.last);
     let line = [];
     for (let row = rowAt(vehicle, start), style = styleOf(row); row <= last; row++) {
-      const point = [x(cell(row, TIME)), y(cell(row, P))];
+      const point = place(row);
       line.push(point);
       if (isReplan(row) && !crowded) replans.push([...point, styleOf(row) !== style]);
       if (styleOf(row) !== style || row === last) {
@@ -71,12 +91,14 @@ function drawLane(canvas, index, [start, end]) {
     }
   }
   for (const point of replans) drawReplan(pen, ...point);
+  for (const { onRed } of own) if (onRed !== null) drawTurnOnRed(pen, x(onRed), y(run.line) - 4);
   return scales;
 }
 
 function drawSignals(canvas, range) {
   const names = run.movements.map((movement) => movement.name);
   const scales = axes(canvas, range, [names.length - 0.4, -0.6], names);
+  shadeWarmUp(scales);
   run.spans.forEach((spans, row) => drawSpans(scales.pen, spans, scales.x, scales.y(row), 14));
   return scales;
 }

@@ -1,5 +1,6 @@
-// The controls, the legends, and the one clock that the replay and the diagrams follow.
-const view = { time: 0, playing: false, range: [], plots: [], vehicleAt: () => undefined };
+// The controls, and the one clock that the replay and the diagrams follow.
+const JUNCTION = { x: 0, y: 0 };
+const view = { time: 0, playing: false, range: [], plots: [], centre: JUNCTION, selected: null, following: false };
 const timedCanvases = [...$$(".lane"), $("#signals")];
 
 /** Diagrams turn a page at a time, so that playing redraws only the replay. */
@@ -7,17 +8,23 @@ function show(time, redraw = false) {
   view.time = Math.min(Math.max(time, 0), run.end);
   $("#time").value = view.time;
   $("#clock").value = `${view.time.toFixed(1)} s`;
-  if ($("#replay")) view.vehicleAt = drawReplay($("#replay"), view.time, +$("#zoom").value);
+  if ($("#replay")) view.replay = drawReplay($("#replay"), view.time, +$("#zoom").value, camera(), view.selected);
   if (redraw || !(view.range[0] <= view.time && view.time <= view.range[1])) {
     const span = +$("#window").value;
     const start = Math.max(0, Math.min(Math.floor(view.time / span) * span, run.end - span));
     view.range = [start, start + span + 1e-6];
-    view.plots = $$(".lane").map((canvas, lane) => drawLane(canvas, lane, view.range));
+    view.plots = $$(".lane").map((canvas, lane) => drawLane(canvas, lane, view.range, view.selected));
     view.plots.push(drawSignals($("#signals"), view.range));
   }
   timedCanvases.forEach((canvas, k) => {
     canvas.nextElementSibling.style.transform = `translateX(${view.plots[k].x(view.time)}px)`;
   });
+  showTip();
+}
+
+function camera() {
+  const { selected, following, time } = view;
+  return following && selected.start <= time && time <= selected.end ? stateAt(selected, time) : view.centre;
 }
 
 function play(playing) {
@@ -36,64 +43,38 @@ function play(playing) {
   });
 }
 
+/** Called whenever the pointer or the clock moves, as either changes what is pointed at. */
+function showTip() {
+  const [tip, vehicle] = [$("#tip"), view.pointer?.find()];
+  tip.hidden = !vehicle;
+  if (!vehicle) return;
+  const { id, style, movement, v, p, onRed } = vehicle;
+  tip.textContent = `Vehicle ${id} · ${style.label}\n${movement} · ${v.toFixed(1)} m/s at ${p.toFixed(0)} m`;
+  if (onRed !== null) tip.textContent += `\n${ON_RED} at ${onRed.toFixed(1)} s`;
+  tip.style.left = `${Math.max(0, Math.min(view.pointer.x + 14, innerWidth - tip.offsetWidth - 20))}px`;
+  tip.style.top = `${view.pointer.y + 14}px`;
+}
+
 function explain(canvas, find) {
-  const tip = $("#tip");
-  canvas.onpointerleave = () => (tip.hidden = true);
-  canvas.onpointermove = (event) => {
-    const vehicle = find(event.offsetX, event.offsetY);
-    tip.hidden = !vehicle;
-    if (!vehicle) return;
-    const { id, style, turn, v, p } = vehicle;
-    tip.textContent = `Vehicle ${id} · ${style.label}\n${turn} · ${v.toFixed(1)} m/s at ${p.toFixed(0)} m`;
-    tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
-    tip.style.top = `${event.clientY + 14}px`;
+  const point = (pointer) => {
+    view.pointer = pointer;
+    showTip();
   };
+  canvas.addEventListener("pointerleave", () => point(null));
+  canvas.addEventListener("pointermove", ({ offsetX, offsetY, clientX, clientY }) => {
+    point({ x: clientX, y: clientY, find: () => find(offsetX, offsetY) });
+  });
 }
 
+/** Measured across the line, since a fast vehicle's is steep. */
 function nearestLine(lane, px, py) {
-  const { timeAt, y } = view.plots[lane];
-  const distance = (vehicle) => Math.abs(y(vehicle.p) - py);
-  const near = trafficAt(timeAt(px)).filter((each) => each.lane === lane && distance(each) < 16);
-  return near.sort((a, b) => distance(a) - distance(b))[0];
-}
-
-function drawLegends() {
-  const used = new Set();
-  for (let row = 0; row < rowsRead; row++) used.add(styleOf(row));
-  const styles = run.styles.filter((style) => used.has(style));
-  const kinds = new Map(run.charts.flatMap((chart) => chart.curves).map(([s]) => [s.label, s]));
-  const line = (style) => [style.label, (pen) => stroke(pen, [[-17, 0], [17, 0]], style)];
-  const states = ["green", "amber", "red"];
-  const entries = { // label, and how to draw its sample around the origin
-    lines: styles.map(line),
-    kinds: [...kinds.values()].map(line),
-    replans: [
-      ["replan", (pen) => drawReplan(pen, 12, 0, false)],
-      ["with a new mode", (pen) => drawReplan(pen, 12, 0, true)],
-    ],
-    lights: states.map((s) => [s, (pen) => drawSpans(pen, [[-17, 17, s]], (x) => x, 0, 12)]),
-    heads: states.map((state) => [state, (pen) => {
-      pen.rotate(-Math.PI / 2);
-      pen.translate(0, 8);
-      drawHead(pen, state, "through", 0, 8);
-    }]),
-    vehicles: styles.map((style) => [style.label, (pen) => {
-      pen.translate(17, 0);
-      drawVehicle(pen, { length: 34, width: 14, style });
-    }]),
-  };
-  for (const legend of $$(".legend")) {
-    for (const [label, draw] of legend.dataset.legend.split(" ").flatMap((key) => entries[key])) {
-      const item = legend.appendChild(document.createElement("li"));
-      item.append(document.createElement("canvas"), label);
-      const { pen, width, height } = surface(item.firstChild);
-      pen.translate(width / 2, height / 2);
-      draw(pen);
-    }
-  }
+  const { timeAt, x, y } = view.plots[lane];
+  const distance = ({ p, v }) => Math.abs(y(p) - py) / Math.hypot(1, (y(v) - y(0)) / (x(1) - x(0)));
+  return nearest(trafficAt(timeAt(px)).filter((each) => each.lane === lane && distance(each) < 10), distance);
 }
 
 function drawAll() {
+  drawLegends();
   $$(".chart").forEach((canvas, k) => drawChart(canvas, run.charts[k]));
   show(view.time, true);
 }
@@ -101,18 +82,21 @@ function drawAll() {
 $("#play").onclick = () => play(!view.playing);
 $("#time").oninput = (event) => show(+event.target.value);
 $("#window").onchange = () => show(view.time, true);
-timedCanvases.forEach((canvas, k) => {
-  canvas.onclick = (event) => show(view.plots[k].timeAt(event.offsetX));
-});
+$("#signals").onclick = (event) => show(view.plots.at(-1).timeAt(event.offsetX));
 $$(".lane").forEach((canvas, lane) => explain(canvas, (x, y) => nearestLine(lane, x, y)));
 if ($("#replay")) {
   const [widest, closest] = [run.halfSize + run.line, run.halfSize + 8];
   $("#zoom").value = Math.log((run.halfSize + 30) / widest) / Math.log(closest / widest);
   $("#zoom").oninput = () => show(view.time);
-  explain($("#replay"), (x, y) => view.vehicleAt(x, y));
+  explain($("#replay"), (x, y) => view.replay.vehicleAt(x, y));
   // Open on traffic rather than on an empty road.
-  view.time = Math.min(run.end / 3, (vehicles[0]?.start ?? 0) + 60);
+  view.time = Math.max(run.warmUp, Math.min(run.end / 3, (vehicles[0]?.start ?? 0) + 60));
 }
 onresize = drawAll;
-drawLegends();
+// A canvas cannot be drawn once printing has begun, so the page takes the paper's width just before.
+onbeforeprint = onafterprint = ({ type }) => {
+  play(false);
+  document.body.classList.toggle("paper", type === "beforeprint");
+  drawAll();
+};
 drawAll();

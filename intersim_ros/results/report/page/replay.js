@@ -37,6 +37,20 @@ function drawHead(pen, state, turn, x, radius) {
   drawMark(pen, state === "green" ? turn : state, x, 0.6 * radius, state === "red" ? "white" : INK);
 }
 
+function drawRing(pen, x, y, radius) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.setLineDash([]);
+  for (const [strokeStyle, lineWidth] of [[INK, 5], [HALO, 3]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+}
+
+function drawTag(pen, text, x, y) {
+  const width = pen.measureText(text).width + 10;
+  pen.fillStyle = INK;
+  pen.fillRect(x - width / 2, y - 9, width, 18);
+  write(pen, text, x, y, "center", "white");
+}
+
 function drawRoad(pen) {
   trace(pen, run.road.kerb);
   pen.fillStyle = ASPHALT;
@@ -58,11 +72,15 @@ function drawLights(pen, lane, time) {
   });
 }
 
-/** Returns a function that finds the vehicle under a pixel. */
-function drawReplay(canvas, time, zoom) {
+/** `centre` is the place in the middle. Returns the scale, and a function that finds the vehicle under a pixel. */
+function drawReplay(canvas, time, zoom, centre, selected) {
   const { pen, width, height } = surface(canvas);
   const [widest, closest] = [run.halfSize + run.line, run.halfSize + 8];
   const scale = Math.min(width, height) / 2 / (widest * (closest / widest) ** zoom);
+  const middleOf = ({ x, y, heading, length }) => [
+    width / 2 + scale * (x - (Math.cos(heading) * length) / 2 - centre.x),
+    height / 2 - scale * (y - (Math.sin(heading) * length) / 2 - centre.y),
+  ];
   const placed = ({ x, y, heading }, draw) => {
     pen.save();
     pen.translate(x, y);
@@ -74,21 +92,30 @@ function drawReplay(canvas, time, zoom) {
   pen.fillRect(0, 0, width, height);
   pen.save();
   pen.transform(scale, 0, 0, -scale, width / 2, height / 2);
+  pen.translate(-centre.x, -centre.y);
   drawRoad(pen);
   for (const lane of run.lanes) placed(lane, () => drawLights(pen, lane, time));
   const traffic = trafficAt(time);
   for (const vehicle of traffic) placed(vehicle, () => drawVehicle(pen, vehicle));
   pen.restore();
+  for (const vehicle of traffic) {
+    const [[x, y], radius] = [middleOf(vehicle), (scale * vehicle.length) / 2 + 6];
+    const chosen = vehicle.id === selected?.id;
+    if (chosen) drawRing(pen, x, y, radius);
+    const turning = vehicle.onRed !== null && time >= vehicle.onRed && vehicle.p < run.line + 2 * run.halfSize;
+    const words = [chosen && `Vehicle ${vehicle.id}`, turning && ON_RED].filter(Boolean);
+    if (words.length) drawTag(pen, words.join(" · "), x, y - radius - 13);
+  }
 
   const metres = roundStep(width / 10 / scale, 2);
   const [right, bottom] = [16 + metres * scale, height - 14];
   stroke(pen, [[16, bottom - 5], [16, bottom], [right, bottom], [right, bottom - 5]], { colour: INK, width: 1 });
   write(pen, `${metres} m`, right + 8, bottom - 3, "left");
   write(pen, "N ↑", width - 16, 20, "right");
-  write(pen, `${time.toFixed(1)} s · ${traffic.length} in the zone`, 16, 20, "left", INK);
-  return (px, py) => traffic.find(({ x, y, heading, length }) => {
-    const dx = (px - width / 2) / scale - x + (Math.cos(heading) * length) / 2;
-    const dy = (height / 2 - py) / scale - y + (Math.sin(heading) * length) / 2;
-    return Math.hypot(dx, dy) < length / 2;
-  });
+  write(pen, `${time.toFixed(1)} s · ${traffic.length} on the road`, 16, 20, "left", INK);
+  const vehicleAt = (px, py) => {
+    const distance = (vehicle) => Math.hypot(...middleOf(vehicle).map((value, k) => value - [px, py][k]));
+    return nearest(traffic.filter((each) => distance(each) < Math.max(12, (scale * each.length) / 2)), distance);
+  };
+  return { scale, centre, vehicleAt };
 }

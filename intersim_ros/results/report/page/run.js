@@ -3,7 +3,8 @@ const $ = (selector) => document.querySelector(selector);
 const $$ = (selector) => [...document.querySelectorAll(selector)];
 const run = JSON.parse($("#data").textContent);
 const [TIME, P, V, X, Y, HEADING, STYLE, COLUMNS] = [0, 1, 2, 3, 4, 5, 6, 7];
-const INK = "#1b2530";
+const [INK, HALO] = ["#1b2530", "#ffe45c"];
+const ON_RED = "lawful turn on red";
 
 function decode(text) {
   const characters = atob(text);
@@ -18,11 +19,12 @@ const styleOf = (row) => run.styles[cell(row, STYLE) % run.styles.length];
 const isReplan = (row) => cell(row, STYLE) >= run.styles.length;
 
 let rowsRead = 0;
-const vehicles = run.vehicles.map(([id, lane, turn, length, width, rows]) => {
+const vehicles = run.vehicles.map(([id, lane, movement, vehicleClass, length, width, delay, onRed, rows]) => {
   const [first, last] = [rowsRead, (rowsRead += rows) - 1];
   const [start, end] = [cell(first, TIME), cell(last, TIME)];
-  return { id, lane, turn, length, width, first, last, start, end };
+  return { id, lane, movement, vehicleClass, length, width, delay, onRed, first, last, start, end };
 });
+const byId = new Map(vehicles.map((vehicle) => [vehicle.id, vehicle]));
 
 /** The last index from low to high whose time is not after `time`. */
 function search(low, high, time, timeOf) {
@@ -49,6 +51,7 @@ function stateAt(vehicle, time) {
 
 const during = (start, end) => vehicles.filter((each) => each.start <= end && start <= each.end);
 const trafficAt = (time) => during(time, time).map((vehicle) => stateAt(vehicle, time));
+const nearest = (found, distance) => found.sort((a, b) => distance(a) - distance(b))[0];
 
 function lightAt(movement, time) {
   const spans = run.spans[movement];
@@ -57,7 +60,8 @@ function lightAt(movement, time) {
 
 /** A cleared context that draws in CSS pixels, sharp on any screen. */
 function surface(canvas) {
-  const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  const ratio = $(".paper") ? 2.5 : devicePixelRatio;
   canvas.width = Math.round(width * ratio);
   canvas.height = Math.round(height * ratio);
   const pen = canvas.getContext("2d");
