@@ -219,6 +219,9 @@ def test_the_worst_movement_leads_to_its_diagram_the_replay_and_its_row(street, 
     assert "(NB), lane 2" in page.inner_text("figure.selected") and in_view(page, "figure.selected")
     assert [shows(lane, HALO) for lane in page.locator(".lane").all()].count(True) == 1
     assert float(page.input_value("#time")) == pytest.approx(11, abs=0.15)  # as it comes to rest
+    page.evaluate("$('#window').add(new Option('', 10, true, true))")
+    page.click("#selection >> text=Diagram")
+    assert page.evaluate("view.range") == pytest.approx([6, 16], abs=0.15)
     page.click("text=Follow in the replay")
     assert in_view(page, "#replay") and shows(page.locator("#replay"), HALO)
     page.click("#to-row")
@@ -295,10 +298,10 @@ def test_on_a4_every_column_survives_and_the_drawings_keep_their_shape(street, v
     page.evaluate(
         """addEventListener("beforeprint", () => {
           const shape = (each) => [each.width / each.height, each.clientWidth / each.clientHeight];
-          const [cursor, plot] = [$("#signals + i"), $("#signals")].map(
-            (each) => each.getBoundingClientRect());
-          const shapes = $$("canvas").map(shape);
-          window.printed = [shapes, plot.width, cursor.x - plot.x, view.time / run.end];
+          const plot = $("#signals"), ratio = plot.width / plot.clientWidth;
+          const x = 44 + (view.time / run.end) * (plot.clientWidth - 58);
+          const cursor = plot.getContext("2d").getImageData(ratio * x, ratio * 20, 1, 1).data;
+          window.printed = [$$("canvas").map(shape), plot.clientWidth, [...cursor]];
         })"""
     )
     sheets = pypdf.PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
@@ -306,9 +309,9 @@ def test_on_a4_every_column_survives_and_the_drawings_keep_their_shape(street, v
     printed, rows = "".join(text.split()), [unicodedata.normalize("NFKC", row) for row in rows]
     assert len(rows) > 40 and any("0.77" in row for row in rows)
     assert [row for row in rows if "".join(row.split()) not in printed] == []
-    shapes, width, cursor, share = page.evaluate("printed")
+    shapes, width, cursor = page.evaluate("printed")
     assert all(drawn == pytest.approx(shown, rel=0.01) for drawn, shown in shapes)
-    assert width < 186 / 25.4 * 96 and cursor == pytest.approx(44 + share * (width - 58), abs=1)
+    assert width < 186 / 25.4 * 96 and cursor == [0x1B, 0x25, 0x30, 255]
 
 
 def test_a_t_junction_with_three_lanes_gets_a_diagram_for_each(tmp_path, visit):

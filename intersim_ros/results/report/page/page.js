@@ -9,10 +9,10 @@ function show(time, redraw = false) {
   $("#time").value = view.time;
   $("#clock").value = `${view.time.toFixed(1)} s`;
   if ($("#replay")) view.replay = drawReplay($("#replay"), view.time, +$("#zoom").value, camera(), view.selected);
-  if (redraw || !(view.range[0] <= view.time && view.time <= view.range[1])) {
-    const span = +$("#window").value;
-    const start = Math.max(0, Math.min(Math.floor(view.time / span) * span, run.end - span));
-    view.range = [start, start + span + 1e-6];
+  const [span, [start, end]] = [+$("#window").value, view.range];
+  const onPage = start <= view.time && view.time <= end && Math.abs(end - start - span) < 0.01;
+  if (!onPage) turnTo(view.time - (view.time % span));
+  if (redraw || !onPage) {
     view.plots = $$(".lane").map((canvas, lane) => drawLane(canvas, lane, view.range, view.selected));
     view.plots.push(drawSignals($("#signals"), view.range));
   }
@@ -21,6 +21,15 @@ function show(time, redraw = false) {
   });
   showTip();
 }
+
+function turnTo(wanted) {
+  const span = +$("#window").value;
+  const start = Math.max(0, Math.min(wanted, run.end - span));
+  view.range = [start, start + span + 1e-6];
+}
+
+/** So that the diagrams show what led up to a moment, and what came of it. */
+const turnAround = (time) => turnTo(time - $("#window").value / 2);
 
 function camera() {
   const { selected, following, time } = view;
@@ -81,7 +90,10 @@ function drawAll() {
 
 $("#play").onclick = () => play(!view.playing);
 $("#time").oninput = (event) => show(+event.target.value);
-$("#window").onchange = () => show(view.time, true);
+$("#window").onchange = () => {
+  turnAround(view.time);
+  show(view.time, true);
+};
 $("#signals").onclick = (event) => show(view.plots.at(-1).timeAt(event.offsetX));
 $$(".lane").forEach((canvas, lane) => explain(canvas, (x, y) => nearestLine(lane, x, y)));
 if ($("#replay")) {
@@ -98,5 +110,9 @@ onbeforeprint = onafterprint = ({ type }) => {
   play(false);
   document.body.classList.toggle("paper", type === "beforeprint");
   drawAll();
+  // Chromium prints a canvas a little smaller than its box, so a cursor laid over it would be late.
+  for (const { pen, x, top, bottom } of $(".paper") ? view.plots : []) {
+    stroke(pen, [[x(view.time), top], [x(view.time), bottom]], { colour: INK, width: 1 });
+  }
 };
 drawAll();

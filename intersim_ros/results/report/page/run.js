@@ -66,6 +66,8 @@ function surface(canvas) {
   canvas.height = Math.round(height * ratio);
   const pen = canvas.getContext("2d");
   pen.scale(ratio, ratio);
+  pen.rect(0, 0, width, height);
+  pen.clip(); // or on paper it draws past its edge
   pen.font = "12px system-ui, sans-serif";
   pen.lineJoin = "round";
   return { pen, width, height };

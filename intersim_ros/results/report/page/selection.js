@@ -30,6 +30,7 @@ function followLink(event) {
   const vehicle = byId.get(+dataset.vehicle) ?? view.selected;
   const stays = !dataset.vehicle && vehicle.start <= view.time && view.time <= vehicle.end;
   const time = stays ? view.time : +(dataset.time ?? slowestMoment(vehicle));
+  turnAround(time);
   select(vehicle, Math.min(Math.max(time, vehicle.start), vehicle.end));
   if (hash !== "#diagram") return;
   event.preventDefault();
