@@ -198,7 +198,9 @@ def test_a_warm_up_is_named_and_left_out_of_what_the_page_derives(tmp_path):
     stored, page = StoredRun(tmp_path), (tmp_path / "report.html").read_text()
     assert "The first 10 s are a warm-up" in page
     summary = stored.summary | {"warm_up": {"duration": 10.0, "arrived": 1}}
-    assert "leave out a warm-up of 10 s" in describe(summary)
+    summary["by_kind"]["CAV"] |= {"arrived": 1, "finished": 1}
+    text = describe(summary)
+    assert "leave out a warm-up of 10 s" in text and re.search(r"^all +1 ", text, re.MULTILINE)
     assert set(re.findall(r'data-vehicle="(\d+)"', page)) == {"1"}
     *_, speed, delay, _ = drawing.charts(stored, tracks.load_motion(stored, 1).speed)
     assert set(speed.curves[0].y) == {12}

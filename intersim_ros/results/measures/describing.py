@@ -54,7 +54,10 @@ def groups(summary: Summary) -> dict[str, Summary]:
     classes = dict(summary.get("by_class", {}))
     if summary.get("cars_by_kind") or len(classes) == 1:
         classes.pop("car", None)
-    return {"all": summary, **kinds(summary), **classes} if summary["arrived"] else {}
+    # The summary's own counts include the warm-up, which its means leave out.
+    counted = summary["by_kind"].values()
+    whole = summary | {key: sum(each[key] for each in counted) for key in ("arrived", "finished")}
+    return {"all": whole, **kinds(summary), **classes} if whole["arrived"] else {}
 
 
 def _describe_warm_up(summary: Summary) -> list[str]:

@@ -95,9 +95,9 @@ def summarise(
         measures = _measures(scenario, trip, end)
         overall.add(measures)
         by_kind[trip.kind].add(measures)
-        by_class[trip.vehicle_class].add(measures)
         if trip.vehicle_class == "car":
             cars[trip.kind].add(measures)
+        by_class[trip.vehicle_class].add(measures)
         arrivals[Movement(trip.approach, trip.turn), trip.kind] += 1
         service.add(trip)
         first = min(first, trip.arrival)
