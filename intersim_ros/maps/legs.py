@@ -103,9 +103,7 @@ def one_way_each(ways: list[Way]) -> tuple[list[Way], list[str]]:
     if absent := [
         m.name for m in itertools.starmap(Movement, pairs) if m.exit_leg in exits and m not in kept
     ]:
-        notes.append(
-            f"It has no way for {listed(sorted(absent))}; a slip lane around it is not read."
-        )
+        notes.append(f"It has no way for {listed(sorted(absent))}.")
     return [way for each in kept.values() for way in each], notes
 
 

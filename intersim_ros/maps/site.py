@@ -12,6 +12,7 @@ from intersim_ros.model.errors import InputError, listed, show
 from intersim_ros.road.plane import Line
 
 MOST_BYTES = 100_000_000  # of a map or a route file, unpacked
+_MOST_TAGS = 4_000_000  # more than a real file of that size has
 
 
 class Link(NamedTuple):
@@ -35,13 +36,23 @@ class Step(NamedTuple):
     colours: dict[Hashable, str]  # by link: G, g if it gives way, y, r, or s to turn on red
 
 
+class Actuation(NamedTuple):
+    """How SUMO's detectors extend a green."""
+
+    max_gap: float  # s between vehicles at which it ends
+    detector_gap: float  # s before the line at which they lie
+    skips: bool  # whether a phase that nobody waits for may be left out
+
+
 class Site(NamedTuple):
     name: str
     links: list[Link]
     notes: list[str]
     yields: frozenset[tuple[Hashable, Hashable]] = frozenset()  # the first link to the second
     program: Sequence[Step] = ()
-    actuated: bool = False
+    actuation: Actuation | None = None
+    offset: float = 0.0  # s on the map's clock at which a cycle starts
+    unread: Sequence[str] = ()  # a name for each thing at the junction that is not simulated
 
 
 class Candidate(NamedTuple):
@@ -100,7 +111,9 @@ class _Plain(ElementTree.TreeBuilder):
 
 
 def parse_xml(data: bytes, path: Path) -> ElementTree.Element:
+    if (data := unpacked(data, path)).count(b"<") > _MOST_TAGS:
+        raise InputError(f"{path} is over the limit of {_MOST_TAGS:,} XML tags")
     try:
-        return ElementTree.XML(unpacked(data, path), ElementTree.XMLParser(target=_Plain()))
+        return ElementTree.XML(data, ElementTree.XMLParser(target=_Plain()))
     except (ElementTree.ParseError, LookupError, UnicodeError) as error:
         raise InputError(f"{path} cannot be read as XML: {error}") from None

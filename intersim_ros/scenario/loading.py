@@ -68,7 +68,12 @@ def _say(text: str) -> None:
 def _on_its_map(layers: Sequence[Settings]) -> Scenario:
     """A map changes what a preset sets, but not what the user does."""
     preset, *own = layers
-    under, over = read_map(_build(Scenario, merge([_preset("default"), *layers])), merge(own))
+
+    def build(under: Settings) -> Scenario:
+        scenario: Scenario = _build(Scenario, merge([_preset("default"), preset, under, *own]))
+        return scenario
+
+    under, over = read_map(build, merge(own))
     return resolve([preset, under, *own, over])
 
 

@@ -1,19 +1,17 @@
 """Turns road.map into settings, and a route file into arrivals, so that a run needs neither."""
 
 import dataclasses
-import functools
 import hashlib
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from intersim_ros.maps.site import MOST_BYTES
 from intersim_ros.model.classes import largest
 from intersim_ros.model.errors import InputError, listed, printable
 from intersim_ros.model.machine_code import user_cache, writable
 from intersim_ros.model.scenario import Scenario
-from intersim_ros.model.text import read_bytes
 from intersim_ros.scenario.settings import Settings, checked_settings
 
 if TYPE_CHECKING:
@@ -21,10 +19,15 @@ if TYPE_CHECKING:
 
 _FIXED = ("road.junction", "road.lanes", "road.drive_on")  # no other setting of these holds
 _DRAWN = ("road.lanes", "road.bays", "road.bearings", "road.corner_radius", "road.setback")
+_last: dict[Path, tuple[list[object], "Map"]] = {}  # a study loads a scenario for each of its cells
 
 
-def read_map(scenario: Scenario, given: Settings) -> tuple[Settings, Settings]:
-    """What goes under the user's own settings, which are `given`, and what goes over them."""
+def read_map(build: Callable[[Settings], Scenario], given: Settings) -> tuple[Settings, Settings]:
+    """What goes under the user's own settings, which are `given`, and what goes over them.
+
+    `build` gives the scenario with some settings under the user's.
+    """
+    scenario = build({})
     layout, arrivals = scenario.road, scenario.demand.arrivals
     has_routes = arrivals and arrivals.lower().endswith((".xml", ".xml.gz"))
     if not layout.map and (has_routes or layout.junction):
@@ -33,24 +36,23 @@ def read_map(scenario: Scenario, given: Settings) -> tuple[Settings, Settings]:
     is_fresh = layout.survey and layout.survey["made_for"] == _digest(scenario)
     if not layout.map or (is_fresh and not has_routes):
         return {}, {}
-    source, surveys = _opened(path := _file(Path(layout.map)), _version(path))
-    if (request := _digest(scenario)) not in surveys:
-        surveys[request] = source.settings(scenario)
-    settings, paths, notes = surveys[request]
-    under = checked_settings(settings)
+    from intersim_ros.maps.reading import Own  # SciPy is slow to import
+
+    source = _opened(_file(Path(layout.map)))
+    own = Own(given, build({"road.speed_limits": {}}).road.speed_limits)
+    traffic = source.traffic(Path(arrivals) if has_routes and arrivals else None, scenario, own)
+    scenario = build(fleet := checked_settings(traffic.settings))  # the road is laid out for these
+    settings, paths, notes = source.settings(scenario, _digest(scenario), own, traffic)
+    under = fleet | checked_settings(settings)
     over: Settings = {key: under.pop(key) for key in _FIXED} | {
         "road.bays": {},
         "road.bearings": {},
     }
     if unused := [key for key in _DRAWN if given.get(key) and given[key] != over.get(key)]:
         notes = [*notes, f"The map gives the shape, so these are not used: {listed(unused)}."]
-    if has_routes and arrivals:
-        text, said = source.arrivals(
-            read_bytes(Path(arrivals), MOST_BYTES), Path(arrivals), scenario
-        )
-        over |= {"demand.arrivals": _kept(text)}
-        over |= {f"demand.{key}": getattr(scenario.demand, key) for key in ("vehicles", "duration")}
-        notes = [*notes, *said]
+    if traffic.arrivals:
+        over |= {"demand.arrivals": _kept(traffic.arrivals)}
+        over |= {key: given.get(key) for key in ("demand.vehicles", "demand.duration")}
     layout = dataclasses.replace(layout, **{key[len("road.") :]: over[key] for key in _FIXED})
     made_for = _digest(dataclasses.replace(scenario, road=layout))
     survey = {"made_for": made_for, "notes": list(map(printable, notes)), "paths": paths}
@@ -74,17 +76,20 @@ def _version(path: Path) -> object:
     try:
         status, folder = path.stat(), path.parent.stat()
     except (OSError, ValueError):
-        raise InputError(f"road.map: cannot find {path}") from None
+        return None
     return status.st_ino, status.st_ctime_ns, status.st_size, folder.st_mtime_ns
 
 
-@functools.lru_cache(maxsize=1)  # a study loads a scenario for each of its cells
-def _opened(
-    path: Path, version: object
-) -> tuple["Map", dict[str, tuple[Settings, list[Settings], list[str]]]]:
-    from intersim_ros.maps.reading import Map  # SciPy is slow to import
+def _opened(path: Path) -> "Map":
+    from intersim_ros.maps.reading import Map
 
-    return Map(read_bytes(path, MOST_BYTES), path), {}
+    if _version(path) is None:
+        raise InputError(f"road.map: cannot find {path}")
+    if path not in _last or _last[path][0] != list(map(_version, _last[path][1].files)):
+        _last.clear()
+        source = Map(path)
+        _last[path] = list(map(_version, source.files)), source
+    return _last[path][1]
 
 
 def _kept(text: str) -> str:

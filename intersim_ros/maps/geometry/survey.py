@@ -50,7 +50,6 @@ class Survey:
         """The settings that describe it."""
         legs, turns = self.legs(), {(way.lane, way.movement.name[-1]) for way in self.ways}
         lanes = {name: [s for s in leg if s.inbound] for name, leg in legs.items()}
-        width = statistics.median(way.link.width for way in self.ways)
         return {
             "road.lanes": {
                 name: ["".join(turn for turn in "LTR" if (lane, turn) in turns) for lane in own]
@@ -60,7 +59,7 @@ class Survey:
                 name: round(max(s.limit for s in lanes[name] or leg), 2)
                 for name, leg in legs.items()
             },
-            "road.lane_width": round(min(max(width, _NARROWEST), _WIDEST), 2),
+            "road.lane_width": lane_width(self.ways),
         }
 
     def _number(self, strand: Strand) -> int:
@@ -176,6 +175,10 @@ class Survey:
                 self.traces.clear()
             return True
         return False
+
+
+def lane_width(ways: list[Way]) -> float:
+    return round(min(max(statistics.median(w.link.width for w in ways), _NARROWEST), _WIDEST), 2)
 
 
 def _outwards(leg: list[Strand], keeps_left: bool) -> list[Strand]:

@@ -1,156 +1,174 @@
-"""The arrivals at one junction, from a SUMO route file."""
+"""The arrivals at one junction, from SUMO's route and additional files."""
 
 import functools
 import itertools
-import math
 import random
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from intersim_ros.maps.legs import Way
+from intersim_ros.maps.sumo.departures import times, travellers
+from intersim_ros.maps.sumo.files import Configuration, Document
+from intersim_ros.maps.sumo.vehicle_types import BUILT_IN, VehicleType, vehicle_type
 from intersim_ros.model.errors import InputError, listed, show
 from intersim_ros.model.movement import Movement
 
 MOST_VEHICLES = 190_000
-_CLASSES = {"bus": "bus", "coach": "bus", "truck": "lorry", "trailer": "lorry"}
-_OFF_ROAD = ("bicycle", "pedestrian", "scooter", "wheelchair", "tram", "subway", "ship", "rail")
-_DAY = 86_400.0  # s that a flow lasts, if it does not say
+_MOST_PASSED = 5 * MOST_VEHICLES  # departures that are looked at, with persons and those too early
+
+
+class Crossing(NamedTuple):
+    time: float  # at which it enters, on SUMO's clock
+    movement: Movement
+    vehicle: VehicleType
 
 
 class Routes:
-    def __init__(self, root: Element, path: Path, net: Any, seed: int) -> None:
-        self._root, self._path, self._net, self._random = root, path, net, random.Random(seed)
-        kinds = ("vType", "vTypeDistribution", "route", "routeDistribution")
-        self._named = {(e.tag.startswith("v"), e.get("id")): e for k in kinds for e in root.iter(k)}
+    def __init__(self, documents: list[Document], run: Configuration, net: Any, seed: int) -> None:
+        self._documents, self._run, self._net = documents, run, net
+        self._random, self._counts = random.Random(seed), Counter[str]()
+        self._files = listed(str(each.path) for each in documents)
+        self._homes = {e: each for each in documents for e in each.root.iter()}
+        self._named = {
+            (kind, e.get("id")): e
+            for e in self._homes
+            if (kind := e.tag.removesuffix("Distribution")) in ("vType", "route") and e.get("id")
+        }
         self._fastest = functools.cache(self._fastest_way)
+        self._options = functools.cache(self._weighted)
+        self._type = functools.cache(self._inherited)
 
-    def arrivals(self, ways: list[Way], offside: str, approach: float) -> tuple[str, list[str]]:
-        """As an arrivals file. Each reaches the stop line when it would at the speed limits."""
+    def crossings(self, ways: list[Way], offside: str, approach: float) -> list[Crossing]:
+        """Each reaches the stop line when it would at the speed limits."""
         turns: dict[Any, Way] = {way.link.key[:2]: way for way in ways}  # type: ignore[index]
         movements = {way.movement for way in ways if way.lane.leg != way.exit_lane.leg}
-        rows: list[tuple[float, Movement, str]] = []
-        counts = Counter[str]()
-        for element, time in self._departures():
-            kind = self._drawn(True, element.get("type"), element).get("vClass", "passenger")
-            if kind.partition("_")[0] in _OFF_ROAD:
-                counts["are not cars, lorries or buses"] += 1
+        rows: list[Crossing] = []
+        for element, time in list(self._departures()):
+            vehicle = self._vehicle(element)
+            if not vehicle.on_road:
+                self._counts[f"are not cars, lorries or buses ({vehicle.v_class[:30]})"] += 1
                 continue
-            edges, before = self._edges(element), len(rows)
+            edges, before = self._edges(element, vehicle.v_class), len(rows)
             for edge, following in itertools.pairwise(edges):
                 time += edge.getLength() / edge.getSpeed()
                 if way := turns.get((edge.getID(), following.getID())):
                     back = way.lane.leg == way.exit_lane.leg
                     movement = Movement(way.lane.leg, offside) if back else way.movement
                     if movement in movements:
-                        rows.append(
-                            (time - approach / way.lane.limit, movement, _CLASSES.get(kind, "car"))
-                        )
-                        counts[f"make a U-turn, and turn {offside} here"] += back
-            counts["do not cross the junction by a way that is kept"] += len(rows) == before
+                        rows.append(Crossing(time - approach / way.lane.limit, movement, vehicle))
+                        self._counts[f"make a U-turn, and turn {offside} here"] += back
+            self._counts["do not cross the junction by a way that is kept"] += len(rows) == before
+            if len(rows) > MOST_VEHICLES:
+                raise self._too_many()
         if not rows:
-            raise InputError(f"{self._path}: none of its vehicles crosses the junction")
-        start = min(time for time, *_ in rows)
-        lines = (
-            f"{time - start:.2f},{m.approach},{m.turn},{size}\n" for time, m, size in sorted(rows)
-        )
-        others = listed(f"{count:,} {text}" for text, count in counts.items() if count)
-        note = f"{self._path.name}: {len(rows):,} arrivals, with time 0 at its {start:,.0f} s"
-        return "time,approach,turn,class\n" + "".join(lines), [
-            f"{note}; {others}." if others else f"{note}.",
-            "Of a vehicle type only the class is read. Other junctions delay nobody.",
-        ]
+            cause = f"; {self.others()}" if self.others() else ""
+            raise InputError(f"{self._files}: none of its vehicles crosses the junction{cause}")
+        return sorted(rows, key=lambda row: row.time)  # equals keep the order of the files
+
+    def others(self) -> str:
+        """Who is left out or changed."""
+        return listed(f"{count:,} {text}" for text, count in self._counts.items() if count)
 
     def _departures(self) -> Iterator[tuple[Element, float]]:
-        elements = (each for each in self._root.iter() if each.tag in ("vehicle", "trip", "flow"))
-        found = ((each, time) for each in elements for time in self._times(each))
-        departures = list(itertools.islice(found, MOST_VEHICLES + 1))
-        if len(departures) > MOST_VEHICLES:
-            raise InputError(f"{self._path} is over the limit of {MOST_VEHICLES:,} vehicles")
-        return iter(departures)
+        run, passed, kept = self._run, 0, 0
+        for document in self._documents:
+            latest = 0.0
+            for element, span in travellers(document.root):
+                whole = Element(element.tag, span | element.attrib)
+                first = document.number(whole, "begin", run.begin)
+                for time in times(document, whole, run, self._random):
+                    first = time if "depart" in whole.attrib else first
+                    if not run.begin <= time < run.end:
+                        self._counts["set off before begin or after end, and are left out"] += 1
+                    elif element.tag.startswith("person"):
+                        self._counts["persons are left out"] += 1
+                    else:
+                        kept += 1
+                        late = first < latest and document.root.tag == "routes"
+                        self._counts["are listed out of order, and SUMO may skip them"] += late
+                        yield element, time
+                    if (passed := passed + 1) > _MOST_PASSED or kept > MOST_VEHICLES:
+                        raise self._too_many()
+                latest = max(latest, first)
 
-    def _times(self, element: Element) -> Iterator[float]:
-        if element.tag != "flow":
-            yield self._number(element, "depart")
-            return
-        time, end = self._number(element, "begin", 0.0), self._number(element, "end", math.inf)
-        count, period = self._number(element, "number", math.inf), element.get("period", "")
-        rates = {"vehsPerHour": 1 / 3600, "perHour": 1 / 3600, "probability": 1.0}
-        at_random = period.startswith("exp(") or "probability" in element.attrib
-        if period.startswith("exp("):
-            rate = self._number(Element("flow", element.attrib, period=period[4:-1]), "period")
-        elif period:
-            rate = 1 / max(self._number(element, "period"), 1e-9)
-        elif key := next((key for key in rates if key in element.attrib), None):
-            rate = rates[key] * self._number(element, key)
-        else:
-            end = time + _DAY if end == math.inf else end
-            rate = self._number(element, "number") / max(end - time, 1e-9)
-        end = time + _DAY if end == count == math.inf else end
-        time += self._random.expovariate(rate) if at_random and rate else 0.0
-        while rate and time < end - 1e-6 and count > 0:
-            yield time
-            time, count = (
-                time + (self._random.expovariate(rate) if at_random else 1 / rate),
-                count - 1,
-            )
+    def _too_many(self) -> InputError:
+        return InputError(f"{self._files} is over the limit of {MOST_VEHICLES:,} vehicles")
 
-    def _number(self, element: Element, key: str, default: float | None = None) -> float:
-        """A time may also be written as h:m:s, or d:h:m:s."""
-        if (text := element.get(key)) is None and default is not None:
-            return default
-        try:
-            parts = zip((1, 60, 3600, _DAY), reversed(str(text).split(":", 3)), strict=False)
-            if 0 <= (value := sum(unit * float(part) for unit, part in parts)) < math.inf:
-                return value
-        except ValueError:
-            pass
-        raise self._error(element, f"has {key} {show(text)}; it must be a number from 0")
+    def _vehicle(self, user: Element) -> VehicleType:
+        name = user.get("type", "DEFAULT_VEHTYPE")
+        if ("vType", name) not in self._named and name not in BUILT_IN:
+            self._counts["have a type that no file defines, and are cars"] += 1
+            name = "DEFAULT_VEHTYPE"
+        return self._type(self._drawn(self._called("vType", name, user)))
 
-    def _drawn(self, is_type: bool, name: str | None, user: Element) -> Element:
-        """The type or route of that name; one of them, if it is a distribution."""
-        own = (
-            user.find("route") if user.find("route") is not None else user.find("routeDistribution")
+    def _inherited(self, element: Element) -> VehicleType:
+        base = (
+            self._called("vType", element.get("refId"), element) if element.get("refId") else None
         )
-        found = self._named.get((is_type, name)) if name or is_type else own
-        if found is None and not is_type:
-            raise self._error(user, f"takes the route {show(name)}, which the file lacks")
-        if found is None or not found.tag.endswith("Distribution"):
-            return Element("vType") if found is None else found  # a type may be in another file
-        named = (found.get("vTypes") or found.get("routes") or "").split()
-        options = [self._named.get((is_type, key), Element("")) for key in named] + list(found)
-        weights = [self._number(each, "probability", 1.0) for each in options]
+        attributes = ({} if base is None else base.attrib) | element.attrib
+        return vehicle_type(self._homes[element], Element("vType", attributes))
+
+    def _called(self, kind: str, name: str | None, user: Element) -> Element:
+        if (found := self._named.get((kind, name))) is not None:
+            return found
+        if kind == "vType" and name in BUILT_IN:
+            made = self._named[kind, name] = Element(kind, vClass=BUILT_IN[name])
+            self._homes[made] = self._homes[user]
+            return made
+        raise self._homes[user].error(user, f"takes the {kind} {show(name)}, which the file lacks")
+
+    def _drawn(self, element: Element) -> Element:
+        """One of its members, if it is a distribution."""
+        for _ in range(16):
+            if not element.tag.endswith("Distribution"):
+                return element
+            members, totals = self._options(element)
+            (element,) = self._random.choices(members, cum_weights=totals)
+        raise self._homes[element].error(element, "is a member of itself")
+
+    def _weighted(self, element: Element) -> tuple[list[Element], list[float]]:
+        kind, home = element.tag.removesuffix("Distribution"), self._homes[element]
+        names = element.get(f"{kind}s", "").split()
+        members = [self._called(kind, name, element) for name in names] + element.findall(kind)
+        weights = [self._homes[each].number(each, "probability", 1.0) for each in members]
+        for k, text in enumerate(element.get("probabilities", "").split()[: len(names)]):
+            given = Element(element.tag, element.attrib, probabilities=text)
+            weights[k] = home.number(given, "probabilities")
         if not sum(weights):
-            raise self._error(found, "has nothing to draw from")
-        (chosen,) = self._random.choices(options, weights)
-        return (
-            self._named.get((is_type, chosen.get("refId")), chosen)
-            if chosen.get("refId")
-            else chosen
-        )
+            raise home.error(element, "has nothing to draw from")
+        if kind == "route":
+            members = [
+                self._called(kind, each.get("refId"), element) if each.get("refId") else each
+                for each in members
+            ]
+        return members, list(itertools.accumulate(weights))
 
-    def _edges(self, element: Element) -> list[Any]:
-        if "from" in element.attrib and "to" in element.attrib:
-            stops = [element.attrib["from"], *element.get("via", "").split(), element.attrib["to"]]
-            edges = [self._edge(stops[0], element)]
-            for name in stops[1:]:
-                edges += self._fastest(edges[-1], self._edge(name, element))[1:]
-            return edges
-        if "route" not in element.attrib and not any(e.tag.startswith("route") for e in element):
-            raise self._error(element, "has no route, nor from and to; make routes with duarouter")
-        route = self._drawn(False, element.get("route"), element)
-        return [self._edge(name, element) for name in route.get("edges", "").split()]
+    def _edges(self, element: Element, v_class: str) -> list[Any]:
+        if "route" in element.attrib:
+            route: Element | None = self._called("route", element.get("route"), element)
+        else:
+            route = next((each for each in element if each.tag.startswith("route")), None)
+        if route is not None:
+            return [self._edge(n, element) for n in self._drawn(route).get("edges", "").split()]
+        if not {"from", "to"} <= element.attrib.keys():
+            text = "has no route, nor from and to; make routes with duarouter"
+            raise self._homes[element].error(element, text)
+        stops = [element.attrib["from"], *element.get("via", "").split(), element.attrib["to"]]
+        edges = [self._edge(stops[0], element)]
+        for name in stops[1:]:
+            edges += self._fastest(edges[-1], self._edge(name, element), v_class)[1:]
+        return edges
 
-    def _fastest_way(self, start: Any, end: Any) -> list[Any]:
-        edges, _ = self._net.getOptimalPath(start, end, fastest=True, vClass="passenger")
+    def _fastest_way(self, start: Any, end: Any, v_class: str) -> list[Any]:
+        edges, _ = self._net.getOptimalPath(start, end, fastest=True, vClass=v_class)
+        if not edges and v_class != "passenger":  # a class that the network does not know
+            return self._fastest(start, end, "passenger")
         return list(edges or ())
 
     def _edge(self, name: str, element: Element) -> Any:
         if not self._net.hasEdge(name):
-            raise self._error(element, f"takes the edge {show(name)}, which road.map lacks")
+            text = f"takes the edge {show(name)}, which road.map lacks"
+            raise self._homes[element].error(element, text)
         return self._net.getEdge(name)
-
-    def _error(self, element: Element, text: str) -> InputError:
-        return InputError(f"{self._path}: {element.tag} {show(element.get('id'))} {text}")
