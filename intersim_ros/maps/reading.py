@@ -27,6 +27,7 @@ _OTHER_FILES = {
     "routes": "is a route file, which goes in demand.arrivals",
 }
 _TRAVELLERS = ("vehicle", "trip", "flow", "interval")
+_LONGEST = 604_800  # s of arrivals, as for demand.duration
 _MARGIN = 40.0  # m that lanes are read further than they are needed
 
 
@@ -67,21 +68,24 @@ class Map:
             what = _OTHER_FILES.get(root.tag, "is neither a Lanelet2 map nor a SUMO network")
             raise InputError(f"{path} {what}")
         with self._trusting():
-            is_net = root.tag == "net"
             self._source = (
-                Network(document, self._additional) if is_net else lanelet_graph(root, path)
+                Network(document, self._additional, self._run.begin)
+                if root.tag == "net"
+                else lanelet_graph(root, path)
             )
 
     def traffic(self, path: Path | None, scenario: Scenario, own: Own) -> Traffic:
         """Of that route file; or else of a configuration's, unless the user has a demand."""
-        documents = self._additional + (Loader().with_included(path) if path else self._routes)
+        files = Loader().with_included(path) if path else self._routes
+        documents = self._additional + files
         if path and not isinstance(self._source, Network):
             raise InputError(f"{path} is a route file, so road.map must be its SUMO network")
-        names = [
-            name
-            for _, root in documents
-            for name in unread(root, (each for each in root if each.tag != "tlLogic"))
+        names = [name for _, root in files for name in unread(root)]
+        names += [
+            "tlLogic" for _, root in files if root.tag != "routes" for _ in root.iter("tlLogic")
         ]
+        for _, root in self._additional:  # of programs, only the one that runs counts
+            names += unread(root, (each for each in root if each.tag != "tlLogic"))
         has_demand = any(e.tag in _TRAVELLERS for each in documents for e in each.root)
         if not (isinstance(self._source, Network) and (path or has_demand)):
             return Traffic("", {}, [], names)
@@ -96,6 +100,11 @@ class Map:
         start = rows[0].time
         if not any(own.settings.get(key) for key in ("signal.phases", "signal.rings")):
             start = control.cycle_start(site, _turning(ways), start)
+        if rows[-1].time - start > _LONGEST:
+            raise InputError(
+                f"{path or self.files[0]}: its arrivals span over the limit of {_LONGEST:,} s; "
+                "give its flows or its configuration an end"
+            )
         lines = (
             f"{time - start:.2f},{m.approach},{m.turn},{vehicle.our_class}\n"
             for time, m, vehicle in rows
@@ -147,9 +156,14 @@ class Map:
         names = [*traffic.unread, *site.unread]
         if self._run.document and isinstance(self._source, Network):
             with self._trusting():
-                settings["road.lateral_acceleration"] = self._source.lateral_acceleration()
-            names = [name for name in names if name != "limitTurnSpeed of a net"]
+                settings["road.lateral_acceleration"] = sideways = (
+                    self._source.lateral_acceleration()
+                )
+            names = [name for name in names if name != "limitTurnSpeed of net"]
             names += unread_options(self._run.document.root)
+            slowing = f"keeps to {sideways:g} m/s² sideways" if sideways else "does not slow"
+            if "road.lateral_acceleration" not in own.settings:
+                said.append(f"In turns, traffic {slowing}, as the network was built.")
         notes = [title, *site.notes, *notes, *said, *traffic.notes, *named(names)]
         return settings, survey.rows, notes
 

@@ -50,6 +50,8 @@ def read_map(build: Callable[[Settings], Scenario], given: Settings) -> tuple[Se
     }
     if unused := [key for key in _DRAWN if given.get(key) and given[key] != over.get(key)]:
         notes = [*notes, f"The map gives the shape, so these are not used: {listed(unused)}."]
+    if kept := [key for key in fleet if key in given and key != "demand.classes"]:
+        notes = [*notes, f"The scenario's own {listed(kept)} goes over the vehicle types."]
     if traffic.arrivals:
         over |= {"demand.arrivals": _kept(traffic.arrivals)}
         over |= {key: given.get(key) for key in ("demand.vehicles", "demand.duration")}

@@ -142,8 +142,9 @@ def test_routes_trips_and_flows_arrive_at_the_line_when_they_would(net, tmp_path
         *[("E", "right")] * 3,
         *[("E", "through")] * 2,
     ]
-    assert [a.time for a in found if a.approach == "E"] == [0, 10, 100, 110, 120, 200, 205]
-    assert 17 < found[2].time < 19  # its way to the line is 30 m shorter
+    times = [each.time - found[0].time for each in found if each.approach == "E"]
+    assert times == pytest.approx([0, 10, 100, 110, 120, 200, 205])
+    assert 17 < found[2].time - found[0].time < 19  # its way to the line is 30 m shorter
     assert [each.vehicle_class for each in found[:2]] == ["bus", "car"]
     for said in ("1 make a U-turn", "1 do not cross", "1 are not cars"):
         assert said in notes

@@ -28,7 +28,7 @@ _OUTPUTS = (
 )
 KNOWN = {
     "routes": Known(_DEMAND),
-    "additional": Known(f"{_DEMAND} <tlLogic>", _OUTPUTS),
+    "additional": Known(f"{_DEMAND} <tlLogic> <WAUT> <wautJunction>", _OUTPUTS),
     "include": Known("href"),
     "interval": Known("begin end <flow>"),
     "vType": Known(
@@ -49,6 +49,8 @@ KNOWN = {
         "color line personNumber containerNumber",
     ),
     "tlLogic": Known("id type programID offset <phase>"),
+    "WAUT": Known("id refTime startProg"),
+    "wautJunction": Known("wautID junctionID", "procedure synchron"),
     "phase": Known("duration state minDur maxDur next", "name"),
     "net": Known(
         "lefthand <edge> <junction> <connection> <tlLogic> <type>",
@@ -78,7 +80,7 @@ _PLAIN = {
     "person": "persons",
     "personFlow": "flows of persons",
     "busStop": "bus stops",
-    "WAUT": "switches between programs (WAUT)",
+    "wautSwitch": "switches between programs",
 }
 
 
@@ -88,11 +90,11 @@ def unread(element: Element, children: Iterable[Element] | None = None) -> Itera
     known = " ".join(KNOWN[tag]).split()
     for key in element.attrib:
         if key not in known and not key.startswith("{"):  # the schema's address
-            yield f"{key[:60]} of a {tag}"
+            yield f"{key[:60]} of {tag}"
     for child in element if children is None else children:
         if child.tag == "param":
             if (key := child.get("key", "")) not in (*PARAMETERS.get(tag, ()), *_IDLE_PARAMETERS):
-                yield f"parameter {key[:60]} of a {tag}"
+                yield f"parameter {key[:60]} of {tag}"
         elif f"<{child.tag}>" not in known:
             yield _PLAIN.get(child.tag, child.tag[:60])
         elif f"<{child.tag}>" in KNOWN[tag].honoured:

@@ -24,9 +24,10 @@ from intersim_ros.road.plane import Line
 
 
 class Network:
-    def __init__(self, document: Document, additional: list[Document]) -> None:
+    def __init__(self, document: Document, additional: list[Document], begin: float) -> None:
         sumolib = library("sumolib", "a SUMO network")
         (self._path, self._root), self._documents = document, [document, *additional]
+        self._begin = begin
         with tempfile.TemporaryDirectory() as folder:
             ElementTree.ElementTree(self._root).write(checked := Path(folder, "net.xml"), "utf-8")
             self.net = sumolib.net.readNet(str(checked), withInternal=True)
@@ -45,7 +46,7 @@ class Network:
             links.append(link)
             notes.append(f"The slip lane {road[1].getID()} is drawn as a turn at the corner.")
         edges = {edge for _, before, after in found.values() for edge in (*before, *after)}
-        program = running(self._documents, signal)
+        program = running(self._documents, signal, self._begin)
         names = [*self._unread(node, edges), *(unread(program.root) if program else ())]
         site = Site(node.getID(), links, notes, unread=names)
         return with_program(site, program, indices) if program else site

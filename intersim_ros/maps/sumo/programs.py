@@ -11,20 +11,34 @@ from intersim_ros.model.errors import show
 _COLOURS = {"O": "G", "o": "g", "u": "r", "Y": "y"}  # the signal off, red with amber, major amber
 
 
-def running(documents: list[Document], signal: str | None) -> Document | None:
-    """The last to be loaded. One without phases amends its namesake."""
+def running(documents: list[Document], signal: str | None, begin: float) -> Document | None:
+    """The one that a timetable has at `begin`, or else the last to be loaded."""
     programs: dict[str | None, Document] = {}
     last = None
     for path, root in documents:
         for logic in (each for each in root.iterfind("tlLogic") if each.get("id") == signal):
             name = logic.get("programID")
-            if logic.find("phase") is None and name in programs:
+            if logic.find("phase") is None and name in programs:  # it amends that one
                 programs[name].root.attrib.update(logic.attrib)
                 programs[name].root.extend(logic)
             else:
                 last = programs[name] = Document(path, Element(logic.tag, logic.attrib))
                 last.root.extend(logic)
-    return last
+    return programs.get(_scheduled(documents, signal, begin), last)
+
+
+def _scheduled(documents: list[Document], signal: str | None, begin: float) -> str:
+    """The id of the program in force, if the signal has a timetable (a WAUT)."""
+    bound = (each for _, root in documents for each in root.iterfind("wautJunction"))
+    names = {each.get("wautID") for each in bound if each.get("junctionID") == signal}
+    found = ""
+    for document in documents:
+        for table in (e for e in document.root.iterfind("WAUT") if e.get("id") in names):
+            found, since = table.get("startProg", ""), document.number(table, "refTime", 0.0)
+            for switch in table.iterfind("wautSwitch"):
+                if since + document.number(switch, "time") <= begin:
+                    found = switch.get("to", "")
+    return found
 
 
 def with_program(site: Site, program: Document, indices: dict[Hashable, int | None]) -> Site:
@@ -72,6 +86,8 @@ def _next(program: Document, phase: Element, count: int) -> list[int]:
 
 def _step(program: Document, phase: Element, indices: dict[Hashable, int | None]) -> Step:
     state, colours = phase.get("state", ""), {}
+    if strange := set(state) - {*"Ggsyr", *_COLOURS}:
+        raise program.error(phase, f"has {show(min(strange))} in its state, which is no colour")
     for key, index in indices.items():
         if index is not None and index >= len(state):
             raise program.error(phase, f"has the state {show(state)}, too short for its signal")

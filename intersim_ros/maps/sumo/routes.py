@@ -99,7 +99,7 @@ class Routes:
     def _vehicle(self, user: Element) -> VehicleType:
         name = user.get("type", "DEFAULT_VEHTYPE")
         if ("vType", name) not in self._named and name not in BUILT_IN:
-            self._counts["have a type that no file defines, and are cars"] += 1
+            self._counts["have a type that no file defines, and take the default"] += 1
             name = "DEFAULT_VEHTYPE"
         return self._type(self._drawn(self._called("vType", name, user)))
 
