@@ -219,7 +219,7 @@ class Map:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self._path}, junction {site.name}: {error}") from None
+            raise type(error)(f"{self._path}, junction {site.name}: {error}") from None
 
 
 def _turning(ways: list[Way]) -> list[Way]:

@@ -15,6 +15,10 @@ MOST_BYTES = 100_000_000  # of a map or a route file, unpacked
 _MOST_TAGS = 4_000_000  # more than a real file of that size has
 
 
+class NoRoomError(InputError):
+    """The junction is too tight for the largest vehicle."""
+
+
 class Link(NamedTuple):
     """One way across the junction, from a stop line to an exit lane."""
 

@@ -2,12 +2,14 @@
 
 import dataclasses
 import hashlib
+import math
 import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from intersim_ros.maps.site import NoRoomError
 from intersim_ros.model.classes import largest
 from intersim_ros.model.errors import InputError, listed, printable
 from intersim_ros.model.machine_code import user_cache, writable
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 _FIXED = ("road.junction", "road.lanes", "road.drive_on")  # no other setting of these holds
 _DRAWN = ("road.lanes", "road.bays", "road.bearings", "road.corner_radius", "road.setback")
+_LONGEST = (math.inf, 12.0, 8.0)  # m to which long types are cut in turn, until there is room
 _last: dict[Path, tuple[list[object], "Map"]] = {}  # a study loads a scenario for each of its cells
 
 
@@ -41,8 +44,20 @@ def read_map(build: Callable[[Settings], Scenario], given: Settings) -> tuple[Se
     source = _opened(_file(Path(layout.map)))
     own = Own(given, build({"road.speed_limits": {}}).road.speed_limits)
     traffic = source.traffic(Path(arrivals) if has_routes and arrivals else None, scenario, own)
-    scenario = build(fleet := checked_settings(traffic.settings))  # the road is laid out for these
-    settings, paths, notes = source.settings(scenario, _digest(scenario), own, traffic)
+    for longest in _LONGEST:
+        cut = {k: longest for k, v in traffic.settings.items() if ".length" in k and v > longest}
+        scenario = build(fleet := checked_settings(traffic.settings | cut))
+        try:
+            settings, paths, notes = source.settings(scenario, _digest(scenario), own, traffic)
+            break
+        except NoRoomError:
+            if longest == _LONGEST[-1] or not traffic.settings.get("demand.classes"):
+                raise
+    notes += [
+        f"For lack of room, {key} is {longest:g} m, not {traffic.settings[key]:g}."
+        for key in cut
+        if key not in given
+    ]
     under = fleet | checked_settings(settings)
     over: Settings = {key: under.pop(key) for key in _FIXED} | {
         "road.bays": {},

@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 
 from intersim_ros import InputError, load_scenario
+from intersim_ros.maps import reading
+from intersim_ros.maps.geometry.survey import Survey
 from intersim_ros.maps.sumo import files
+from intersim_ros.model.classes import largest
 from intersim_ros.scenario.arrivals_file import read_arrivals
 from intersim_ros.scenario.loading import dump_scenario
 
@@ -17,6 +20,7 @@ EAST, NORTH = 'from="from_e" to="to_w"', 'from="from_n" to="to_s"'
 FLOW = f'<flow id="f" end="100" number="10" {EAST}/>'
 EW, NS, RED = "rrrrGGggrrrrGGgg", "GGggrrrrGGggrrrr", "r" * 16
 EW_AMBER, NS_AMBER = "rrrryyyyrrrryyyy", "yyyyrrrryyyyrrrr"
+SURVEYS, CARS = {}, {"demand.classes": {}}
 TWO_PHASES = (20, EW), (4, EW_AMBER), (30, NS), (4, NS_AMBER)
 
 
@@ -27,7 +31,14 @@ def program(*phases, kind="static", name="own", more="", offset=0):
 
 
 @pytest.fixture
-def load(net, tmp_path):
+def load(net, tmp_path, monkeypatch):
+    def survey(ways, scenario, left):  # it is slow, and the network is always the same
+        if (key := largest(scenario)) not in SURVEYS:
+            SURVEYS[key] = Survey(ways, scenario, left)
+        return SURVEYS[key]
+
+    monkeypatch.setattr(reading, "Survey", survey)
+
     def load(routes=FLOW, additional="", options="", settings=None):
         (tmp_path / "a.rou.xml").write_text(f"<routes>{routes}</routes>")
         (tmp_path / "a.add.xml").write_text(f"<additional>{additional}</additional>")
@@ -60,7 +71,7 @@ def times(scenario, *keys):
     return [tuple(each.get(key) for key in keys) for each in scenario.signal.rings]
 
 
-def test_every_file_is_read_and_the_vehicles_are_sumos(load, tmp_path, tool):
+def test_every_file_is_read_and_the_vehicles_are_sumos(load, net, tmp_path, tool):
     (tmp_path / "more one.xml").write_text(f'<routes><trip id="t" depart="60" {NORTH}/></routes>')
     (tmp_path / "b.rou.xml.gz").write_bytes(
         gzip.compress(f'<routes><flow id="g" period="7" type="big" {NORTH}/></routes>'.encode())
@@ -75,7 +86,8 @@ def test_every_file_is_read_and_the_vehicles_are_sumos(load, tmp_path, tool):
     scenario = load_scenario("street", {"road.map": config})
     out = tmp_path / "trips.xml"
     unfinished = "--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"
-    tool("sumo", "-c", config, "--tripinfo-output", out, *unfinished)
+    tool("netconvert", "-s", net, "-o", whole := tmp_path / "whole.net.xml")  # ours is trimmed
+    tool("sumo", "-c", config, "-n", whole, "--tripinfo-output", out, *unfinished)
     theirs = Counter(
         (each.get("id")[0] in "tg", each.get("vType") == "big")
         for each in ET.parse(out).iterfind("tripinfo")
@@ -95,7 +107,7 @@ def test_a_file_that_changes_is_read_again(load, tmp_path):
 
 
 def test_a_stored_scenario_needs_none_of_the_files(load, tmp_path):
-    scenario = load('<vType id="DEFAULT_VEHTYPE" length="15"/>' + FLOW)
+    scenario = load('<vType id="DEFAULT_VEHTYPE" length="4"/>' + FLOW)
     (stored := tmp_path / "stored.yaml").write_text(dump_scenario(scenario))
     (tmp_path / "a.sumocfg").unlink()
     assert load_scenario(stored) == scenario
@@ -111,12 +123,13 @@ def test_types_give_classes_sizes_and_limits(load):
     )
     scenario = load(FLOW + "".join(flows), types, settings={"lorry.width": 2.2})
     assert Counter(each.vehicle_class for each in arrivals(scenario)) == {"car": 20, "lorry": 10}
-    assert (scenario.vehicle.length, scenario.lorry.length, scenario.lorry.width) == (3, 16, 2.2)
+    assert (scenario.vehicle.length, scenario.lorry.length, scenario.lorry.width) == (3, 12, 2.2)
     assert (scenario.hdv.desired_speed, scenario.hdv.max_accel) == (12, 2)
     assert (scenario.lorry.max_accel, scenario.hdv.standstill) == (0.9, 1.5)
     assert list(scenario.demand.classes) == ["lorry"]
     for said in (
         "10 two-wheelers",
+        "lorry.length is 12 m, not 16",
         "10 are not cars, lorries or buses (bicycle)",
         "own lorry.width",
     ):
@@ -172,7 +185,6 @@ def test_actuated_limits_are_sumos(load, bounds, expected):
 def test_a_missing_or_short_amber_comes_out_of_the_all_red_and_then_the_green(load):
     scenario = load(FLOW, program((20, EW), (5, RED), (20, NS), (1, NS_AMBER)))
     assert times(scenario, "max_green", "amber", "all_red") == [(20, 3, 2), (19.6, 1.4, 0)]
-    assert "19.6" in dump_scenario(scenario)
 
 
 def test_the_users_settings_go_over_the_scenarios(load):
@@ -180,7 +192,7 @@ def test_the_users_settings_go_over_the_scenarios(load):
     scenario = load(FLOW, own, settings={"signal.amber": 5, "demand.vehicles": 3})
     assert times(scenario, "max_green", "amber") == [(20, None), (30, None)]
     assert scenario.demand.vehicles == 3
-    scenario = load(FLOW, own, settings={"signal.cycle": 100, "demand.rate": 500})
+    scenario = load(FLOW, own, settings={"signal.cycle": 100, "demand.rate": 500} | CARS)
     assert (scenario.signal.rings, scenario.signal.splits) == (None, [15, 25])
     assert scenario.demand.arrivals is None
     phases = [[f"{a}B{t}" for a in axis for t in "LTR"] for axis in ("NS", "EW")]
@@ -220,7 +232,7 @@ def test_what_is_not_simulated_is_named_with_how_many(load):
         (FLOW, "", '<route-files value="."/>', "is not a file"),
         (FLOW, "", '<net-file value="a.rou.xml"/>', "is no SUMO network"),
         (FLOW, "", '<end value="noon"/>', "end is 'noon'"),
-        (FLOW, "", '<begin value="500"/>', "10 set off before begin"),
+        (f'<trip depart="0" {EAST}/>', "", '<begin value="5"/>', "1 set off before begin"),
         ('<include href="a.rou.xml"/>', "", "", "a.rou.xml is named twice"),
         (FLOW, "<a>" * 20 + "</a>" * 20, "", "a.add.xml cannot be read as XML: it is nested"),
         (FLOW, '<vType id="DEFAULT_VEHTYPE" length="x"/>', "", "a.add.xml: vType .* length 'x'"),

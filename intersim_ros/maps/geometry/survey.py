@@ -12,6 +12,7 @@ from intersim_ros.maps.geometry.clashes import clashes
 from intersim_ros.maps.geometry.fitting import fit_turn
 from intersim_ros.maps.geometry.tracing import SPARE, Trace, drivable, trace_leg
 from intersim_ros.maps.legs import Strand, Way, leftwards, outward
+from intersim_ros.maps.site import NoRoomError
 from intersim_ros.model.classes import largest
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS
@@ -145,7 +146,7 @@ class Survey:
         if not (cuts := {s: points for s, points in cuts.items() if points < self.kept[s]}):
             size = largest(self.scenario)
             remedy = "; try demand.classes={}" if self.scenario.demand.classes else ""
-            raise InputError(
+            raise NoRoomError(
                 f"the lanes of leg {listed(sorted({s.leg for s in far}))} are two-way, or "
                 f"too close to others for vehicles {size.width:g} m wide{remedy}"
             )

@@ -29,7 +29,8 @@ class Routes:
     def __init__(self, documents: list[Document], run: Configuration, net: Any, seed: int) -> None:
         self._documents, self._run, self._net = documents, run, net
         self._random, self._counts = random.Random(seed), Counter[str]()
-        self._files = listed(str(each.path) for each in documents)
+        with_demand = [each for each in documents if any(True for _ in travellers(each.root))]
+        self._files = listed(str(each.path) for each in with_demand or documents)
         self._homes = {e: each for each in documents for e in each.root.iter()}
         self._named = {
             (kind, e.get("id")): e
