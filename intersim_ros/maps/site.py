@@ -12,7 +12,7 @@ from intersim_ros.model.errors import InputError, listed, show
 from intersim_ros.road.plane import Line
 
 MOST_BYTES = 100_000_000  # of a map or a route file, unpacked
-_MOST_TAGS = 4_000_000  # more than a real file of that size has
+MOST_TAGS = 4_000_000  # more than a real file of that size has
 
 
 class NoRoomError(InputError):
@@ -115,8 +115,8 @@ class _Plain(ElementTree.TreeBuilder):
 
 
 def parse_xml(data: bytes, path: Path) -> ElementTree.Element:
-    if (data := unpacked(data, path)).count(b"<") > _MOST_TAGS:
-        raise InputError(f"{path} is over the limit of {_MOST_TAGS:,} XML tags")
+    if data.count(b"<") > MOST_TAGS:
+        raise InputError(f"{path} is over the limit of {MOST_TAGS:,} XML tags")
     try:
         return ElementTree.XML(data, ElementTree.XMLParser(target=_Plain()))
     except (ElementTree.ParseError, LookupError, UnicodeError) as error:

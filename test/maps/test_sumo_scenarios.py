@@ -144,6 +144,11 @@ def test_equal_times_keep_the_order_of_the_file(load):
     assert [each.turn for each in found] == ["right", "through", "left", "through", "right"]
 
 
+def test_a_trip_may_run_between_junctions_and_by_an_edge(load):
+    found = arrivals(load('<trip id="a" depart="0" fromJunction="w" via="to_n" toJunction="s"/>'))
+    assert [(each.approach, each.turn) for each in found] == [("W", "left"), ("N", "through")]
+
+
 def test_a_flow_by_probability_draws_once_a_second(load):
     found = arrivals(load(f'<flow id="f" end="2000" probability="0.6" {EAST}/>'))
     assert len({round(each.time - found[0].time, 1) for each in found}) == len(found)

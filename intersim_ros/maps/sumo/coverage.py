@@ -42,10 +42,13 @@ KNOWN = {
         "id type depart route <route> <routeDistribution>",
         "color line personNumber containerNumber arrival routeLength",
     ),
-    "trip": Known("id type depart from to via", "color line personNumber containerNumber"),
+    "trip": Known(
+        "id type depart from to via fromJunction toJunction",
+        "color line personNumber containerNumber",
+    ),
     "flow": Known(
         "id type begin end number period vehsPerHour perHour probability from to via route "
-        "<route> <routeDistribution>",
+        "fromJunction toJunction <route> <routeDistribution>",
         "color line personNumber containerNumber",
     ),
     "tlLogic": Known("id type programID offset <phase>"),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from intersim_ros.maps.site import MOST_BYTES, parse_xml, unpacked
+from intersim_ros.maps.site import MOST_BYTES, MOST_TAGS, parse_xml, unpacked
 from intersim_ros.model.errors import InputError, show
 from intersim_ros.model.text import read_bytes
 
@@ -58,18 +58,19 @@ class Loader:
 
     def __init__(self) -> None:
         self.paths: list[Path] = []
-        self._bytes = 0
+        self._bytes = self._tags = 0
 
     def read(self, path: Path) -> Document:
         data = unpacked(read_bytes(path, MOST_BYTES), path)
         if any(path.samefile(each) for each in self.paths):
             raise InputError(f"{path} is named twice; name it once")
         self.paths.append(path)
-        self._bytes += len(data)
-        if len(self.paths) > _MOST_FILES or self._bytes > 2 * MOST_BYTES:
+        self._bytes, self._tags = self._bytes + len(data), self._tags + data.count(b"<")
+        is_large = self._bytes > 2 * MOST_BYTES or self._tags > 2 * MOST_TAGS
+        if len(self.paths) > _MOST_FILES or (is_large and len(self.paths) > 1):
             raise InputError(
-                f"{self.paths[0]} and the files that it names are over the limit of "
-                f"{_MOST_FILES} files or {2 * MOST_BYTES / 1e6:g} MB in all"
+                f"{self.paths[0]} and the files that it names are over the limit of {_MOST_FILES} "
+                f"files, {2 * MOST_BYTES / 1e6:g} MB or {2 * MOST_TAGS:,} XML tags in all"
             )
         return Document(path, parse_xml(data, path))
 

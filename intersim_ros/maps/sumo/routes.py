@@ -153,20 +153,38 @@ class Routes:
             route = next((each for each in element if each.tag.startswith("route")), None)
         if route is not None:
             return [self._edge(n, element) for n in self._drawn(route).get("edges", "").split()]
-        if not {"from", "to"} <= element.attrib.keys():
-            text = "has no route, nor from and to; make routes with duarouter"
-            raise self._homes[element].error(element, text)
-        stops = [element.attrib["from"], *element.get("via", "").split(), element.attrib["to"]]
-        edges = [self._edge(stops[0], element)]
-        for name in stops[1:]:
-            edges += self._fastest(edges[-1], self._edge(name, element), v_class)[1:]
+        via = [(self._edge(name, element),) for name in element.get("via", "").split()]
+        edges: list[Any] = []
+        starts = self._ends(element, "from")
+        for ends in (*via, self._ends(element, "to")):
+            if not (way := self._fastest(starts, ends, v_class)):
+                return []
+            edges, starts = edges[:-1] + way, (way[-1],)
         return edges
 
-    def _fastest_way(self, start: Any, end: Any, v_class: str) -> list[Any]:
-        edges, _ = self._net.getOptimalPath(start, end, fastest=True, vClass=v_class)
-        if not edges and v_class != "passenger":  # a class that the network does not know
-            return self._fastest(start, end, "passenger")
-        return list(edges or ())
+    def _ends(self, element: Element, key: str) -> tuple[Any, ...]:
+        """The edges on which a trip may start, or end."""
+        if key in element.attrib:
+            return (self._edge(element.attrib[key], element),)
+        if (name := element.get(f"{key}Junction")) is None:
+            text = "has no route, nor from and to; make routes with duarouter"
+            raise self._homes[element].error(element, text)
+        if not self._net.hasNode(name):
+            text = f"names the junction {show(name)}, which road.map lacks"
+            raise self._homes[element].error(element, text)
+        node = self._net.getNode(name)
+        edges = node.getOutgoing() if key == "from" else node.getIncoming()
+        return tuple(edge for edge in edges if not edge.isSpecial())
+
+    def _fastest_way(
+        self, starts: tuple[Any, ...], ends: tuple[Any, ...], v_class: str
+    ) -> list[Any]:
+        for each in (v_class, "passenger"):  # the network may not know the class
+            pairs = itertools.product(starts, ends)
+            ways = (self._net.getOptimalPath(*pair, fastest=True, vClass=each) for pair in pairs)
+            if found := [way for way in ways if way[0]]:
+                return list(min(found, key=lambda way: way[1])[0])
+        return []
 
     def _edge(self, name: str, element: Element) -> Any:
         if not self._net.hasEdge(name):
