@@ -58,10 +58,9 @@ def from_program(
     actuation = site.actuation if policy == "actuated" else None
     limit = max(scenario.road.speed_limits.values())
     shortest = (1.0, 0.0) if "signal.amber" in given else _shortest_change(scenario, limit)
-    rings = [
-        _phase((steps * 2)[start:end], actuation, *shortest)
-        for start, end in itertools.pairwise([*stages, *(k + len(steps) for k in stages[:1])])
-    ]
+    bounds = itertools.pairwise([*stages, *(k + len(steps) for k in stages[:1])])
+    parts = [(steps * 2)[start:end] for start, end in bounds]
+    rings = [_phase(part, actuation, *shortest) for part in parts]
     minor = {m for _, shown in steps for m, colour in shown.items() if colour == "g"}
     rank = {"through": 2, kerbside: 1}
     added = {
@@ -88,7 +87,7 @@ def from_program(
     if actuation:
         settings |= _detection(actuation, rings, limit)
         notes.append("Its loops become presence detectors that reach back to where SUMO lays them.")
-    if changed := _changed(steps, rings, ways, timed=not actuation):
+    if changed := _changed(steps, [_phase(part, None, *shortest) for part in parts], ways):
         notes.append(
             "Each movement has one light, and each phase one amber that drivers can heed, so: "
             f"{listed(changed)}."
@@ -151,7 +150,20 @@ def _shortest_change(scenario: Scenario, limit: float) -> tuple[float, float]:
 
 
 def _stages(steps: list[tuple[Step, Colours]]) -> list[int]:
-    return [k for k, (_, shown) in enumerate(steps) if _is_stage(shown, steps[k - 1][1])]
+    return [
+        k
+        for k, (_, shown) in enumerate(steps)
+        if _is_stage(shown, steps[k - 1][1]) or _lags(steps[k:] + steps[:k])
+    ]
+
+
+def _lags(steps: list[tuple[Step, Colours]]) -> bool:
+    """Whether the first step has a green that outlasts others, and then ends by itself."""
+    (step, shown), green = steps[0], _green(steps[0][1])
+    after = next((_green(each) for _, each in steps if _green(each) != green), green)
+    before = steps[-1][1]
+    is_new = (green < _green(before) or "y" in before.values()) and "y" not in shown.values()
+    return is_new and step.duration > _AMBER and after < green
 
 
 def _names(movements: Iterable[Movement]) -> list[str]:
@@ -212,11 +224,11 @@ def _phase(
 
 
 def _changed(
-    steps: list[tuple[Step, Colours]], rings: list[dict[str, Any]], ways: list[Way], *, timed: bool
+    steps: list[tuple[Step, Colours]], rings: list[dict[str, Any]], ways: list[Way]
 ) -> list[str]:
-    """Where the seconds of a cycle are not the program's. Greens count only if they are `timed`."""
+    """Where the seconds of a cycle are not the program's."""
     found = {}
-    for way in ways if timed else ():
+    for way in ways:
         name = way.movement.name
         theirs = sum(step.duration for step, _ in steps if step.colours[way.link.key] in "Gg")
         ours = sum(
@@ -231,6 +243,6 @@ def _changed(
         found["amber"] = f"amber lasts at least {shortest:g} s, not {min(ambers, default=0):g}"
     theirs = sum(step.duration for step, _ in steps)
     ours = sum(phase["max_green"] + phase["amber"] + phase["all_red"] for phase in rings)
-    if timed and abs(ours - theirs) > 0.5:
+    if abs(ours - theirs) > 0.5:
         found["cycle"] = f"the cycle lasts {ours:g} s, not {theirs:g}"
     return list(found.values())

@@ -192,6 +192,19 @@ def test_a_missing_or_short_amber_comes_out_of_the_all_red_and_then_the_green(lo
     assert times(scenario, "max_green", "amber", "all_red") == [(20, 3, 2), (19.6, 1.4, 0)]
 
 
+def test_a_green_that_outlasts_the_opposite_one_keeps_its_time(load):
+    lagging = (3, "rrrryyyyrrrrGGgg"), (15, "rrrrrrrrrrrrGGgg"), (3, "rrrrrrrrrrrryyyy")
+    scenario = load(FLOW, program((20, EW), *lagging, *TWO_PHASES[2:]))
+    assert times(scenario, "max_green", "amber") == [(20, 3), (15, 3), (30, 4)]
+    assert "of green" not in notes(scenario)
+
+
+def test_a_green_that_differs_from_an_actuated_programs_is_named(load):
+    phases = (20, EW), (4, EW_AMBER), (9, "rrrrGGGGrrrrrrrr"), (4, "rrrryyyyrrrrrrrr")
+    scenario = load(FLOW, program(*phases, *TWO_PHASES[2:], kind="actuated"))
+    assert "WBT has 33 s of green, not 29" in notes(scenario)
+
+
 def test_the_users_settings_go_over_the_scenarios(load):
     own = program(*TWO_PHASES)
     scenario = load(FLOW, own, settings={"signal.amber": 5, "demand.vehicles": 3})
