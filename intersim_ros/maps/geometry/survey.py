@@ -12,6 +12,7 @@ from intersim_ros.maps.geometry.clashes import clashes
 from intersim_ros.maps.geometry.fitting import fit_turn
 from intersim_ros.maps.geometry.tracing import SPARE, Trace, drivable, trace_leg
 from intersim_ros.maps.legs import Strand, Way, leftwards, outward
+from intersim_ros.maps.site import NoRoomError
 from intersim_ros.model.classes import largest
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS
@@ -50,7 +51,6 @@ class Survey:
         """The settings that describe it."""
         legs, turns = self.legs(), {(way.lane, way.movement.name[-1]) for way in self.ways}
         lanes = {name: [s for s in leg if s.inbound] for name, leg in legs.items()}
-        width = statistics.median(way.link.width for way in self.ways)
         return {
             "road.lanes": {
                 name: ["".join(turn for turn in "LTR" if (lane, turn) in turns) for lane in own]
@@ -60,7 +60,7 @@ class Survey:
                 name: round(max(s.limit for s in lanes[name] or leg), 2)
                 for name, leg in legs.items()
             },
-            "road.lane_width": round(min(max(width, _NARROWEST), _WIDEST), 2),
+            "road.lane_width": lane_width(self.ways),
         }
 
     def _number(self, strand: Strand) -> int:
@@ -146,7 +146,7 @@ class Survey:
         if not (cuts := {s: points for s, points in cuts.items() if points < self.kept[s]}):
             size = largest(self.scenario)
             remedy = "; try demand.classes={}" if self.scenario.demand.classes else ""
-            raise InputError(
+            raise NoRoomError(
                 f"the lanes of leg {listed(sorted({s.leg for s in far}))} are two-way, or "
                 f"too close to others for vehicles {size.width:g} m wide{remedy}"
             )
@@ -176,6 +176,10 @@ class Survey:
                 self.traces.clear()
             return True
         return False
+
+
+def lane_width(ways: list[Way]) -> float:
+    return round(min(max(statistics.median(w.link.width for w in ways), _NARROWEST), _WIDEST), 2)
 
 
 def _outwards(leg: list[Strand], keeps_left: bool) -> list[Strand]:
