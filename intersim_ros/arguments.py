@@ -136,12 +136,21 @@ def _add_counts_options(parser: argparse.ArgumentParser) -> None:
         choices=("start", "end"),
         help="what a time marks of its interval",
     )
+    factor = _checked(
+        lambda text: 0.0 if text.lower() == "auto" else float(text) or -1.0,
+        lambda x: x == 0 or 0.25 <= x <= 1,
+        "auto, or from 0.25 to 1",
+    )
+    text = "divide the volumes by this peak-hour factor; auto takes the file's"
+    parser.add_argument("--phf", type=factor, metavar="F", help=text)
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--scenario", type=Path, metavar="FILE", help="write a ready scenario")
     _add_folder_options(parser, "replace the scenario, or the results that DIR holds")
 
 
-def _checked(kind: type, allows: Callable[[Any], bool], allowed: str) -> Callable[[str], Any]:
+def _checked(
+    kind: Callable[[str], Any], allows: Callable[[Any], bool], allowed: str
+) -> Callable[[str], Any]:
     def convert(text: str) -> Any:
         try:
             if allows(value := kind(text)):

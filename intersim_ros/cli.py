@@ -127,11 +127,15 @@ def _counts(arguments: Arguments) -> int:
     period = Period(arguments.date, arguments.start, arguments.end, arguments.peak)
     hints = Hints(arguments.sheet, arguments.north, arguments.times)
     reading = read_counts(Path(arguments.source), arguments.intersection, period, hints)
+    if arguments.phf is not None:
+        from intersim_ros.counts.fitting import at_peak_rate
+
+        at_peak_rate(reading, arguments.phf)
     if runs:
         from intersim_ros.studies.comparison import compare
         from intersim_ros.studies.sweep import sweep
 
-        study, files, assumptions = compare(reading, overrides)
+        study, files, assumptions = compare(reading, overrides, Path(arguments.source).name)
         reading.notes += assumptions
         print(reading.describe(), end="\n\n", flush=True)
         _mention_numba()
@@ -139,7 +143,7 @@ def _counts(arguments: Arguments) -> int:
     if arguments.scenario:
         from intersim_ros.counts.fitting import fit_scenario
 
-        text, assumptions = fit_scenario(reading, overrides)
+        text, assumptions, _ = fit_scenario(reading, overrides)
         reading.notes += assumptions
         if arguments.scenario.suffix.lower() not in (".yaml", ".yml"):
             raise InputError(f"--scenario is {arguments.scenario}; it must name a .yaml file")

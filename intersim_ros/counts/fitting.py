@@ -1,16 +1,20 @@
 """Fits a scenario to a reading of counts, on the preset `street`."""
 
+import contextlib
 import math
 import textwrap
+from collections import Counter
 from typing import NamedTuple
 
 from intersim_ros.counts.assuming import (
+    Lanes,
     assumed_lanes,
     assumed_permissive,
     assumed_timing,
     saturation,
+    widened,
 )
-from intersim_ros.counts.reading import Reading
+from intersim_ros.counts.reading import Reading, plain
 from intersim_ros.model.errors import InputError, listed, printable
 from intersim_ros.model.movement import APPROACHES, BOUND, MOVEMENTS
 from intersim_ros.model.scenario import Scenario
@@ -23,6 +27,15 @@ from intersim_ros.scenario.settings import Settings
 PRESET = "street"
 NO_TRAFFIC = "no traffic was counted, so there is nothing to run"
 NOT_MODELLED = "pedestrians, cyclists, platoons from upstream signals, grades and changes of lane"
+POLICIES = {  # in plain words
+    "fixed": "fixed-time",
+    "actuated": "actuated",
+    "pressure": "queue-balancing",
+    "predictive": "predictive",
+    "external": "external",
+}
+_SIDES = {"N": "north", "E": "east", "S": "south", "W": "west"}
+_TURNS = {"L": "left", "T": "through", "R": "right"}
 _QUEUE_ROOM = 100  # m of approach behind the longest bay
 _PER_PHASE = [f"signal.{k}" for k in ("amber", "all_red", "min_green", "max_green", "passage")]
 _SIGNAL = ("signal.rings", "signal.policy", "signal.cycle", "signal.permissive")
@@ -39,12 +52,38 @@ _PARTS = {
 class Fitted(NamedTuple):
     text: str  # a scenario file
     assumptions: list[str]
+    signal: str  # what to call it
+
+
+def at_peak_rate(reading: Reading, factor: float | None) -> None:
+    """Divides the volumes by that peak-hour factor, or else by the file's own, as the HCM does."""
+    whose = "as given" if factor else "the file's"
+    factor = factor or reading.street.get("peak_hour_factor")
+    if not factor:
+        totals = [sum(each.get(name, 0) for name in MOVEMENTS) for each in reading.volumes]
+        count, rest = divmod(15, reading.interval)
+        if rest or len(totals) <= count or not any(totals):
+            raise InputError(
+                f"{reading.title()}: the file has no peak-hour factor, nor counts of several "
+                "quarters of an hour to work one out from; give one, as in --phf 0.92"
+            )
+        peak = max(sum(totals[k : k + count]) for k in range(len(totals) - count + 1)) / count
+        factor, whose = min(sum(totals) / len(totals) / peak, 1.0), "worked out from the counts"
+    names = dict.fromkeys(name for each in reading.volumes for name in each)
+    peak_rates = {name: plain(reading.mean(name) / factor) for name in names}
+    reading.volumes = [dict(peak_rates) for _ in reading.volumes]
+    for notes in (reading.notes, reading.left_out):
+        notes[:] = [note for note in notes if not note.startswith("the peak-hour factor")]
+    reading.notes.append(
+        f"volumes are divided by a peak-hour factor of {factor:.2f}, {whose}, so the whole period "
+        "runs at the rate of its busiest quarter of an hour"
+    )
 
 
 def fit_scenario(reading: Reading, overrides: Settings) -> Fitted:
     """What the overrides set is neither fitted nor assumed."""
     (street,), top = source_layers(PRESET), layer(overrides)
-    fitted, notes = _counted(reading, top), list[str]()
+    fitted, notes = _counted(reading, street, top), list[str]()
     for part, keys in _PARTS.items():
         if given := {key: reading.street[key] for key in keys if key in reading.street}:
             try:
@@ -62,21 +101,49 @@ def fit_scenario(reading: Reading, overrides: Settings) -> Fitted:
             (tree.setdefault(section, {}) if section else tree)[name] = _written(value)
     remarks = [reading.title(), *(f"Note: {each}." for each in reading.notes + notes)]
     lines = (line for remark in remarks for line in textwrap.wrap(printable(remark), 98))
-    return Fitted("".join(f"# {line}\n" for line in lines) + dump_settings(tree), notes)
+    text = "".join(f"# {line}\n" for line in lines) + dump_settings(tree)
+    if "signal.policy" in top:
+        return Fitted(text, notes, f"the {POLICIES[scenario.signal.policy]} signal")
+    return Fitted(
+        text, notes, "today's signal" if _its_own(scenario, top) else "the assumed signal"
+    )
 
 
-def _counted(reading: Reading, top: Settings) -> Settings:
-    used = [name for name in MOVEMENTS if reading.mean(name)]
-    if not (used or reading.lanes):
+def _its_own(scenario: Scenario, overrides: Settings) -> bool:
+    """Whether the signal is the file's."""
+    return bool(scenario.signal.rings) and "signal.rings" not in overrides
+
+
+def _counted(reading: Reading, street: Settings, top: Settings) -> Settings:
+    if not (reading.lanes or any(map(reading.mean, MOVEMENTS))):
         raise InputError(f"{reading.title()}: {NO_TRAFFIC}")
-    across, kerbside = ("R", "L") if top.get("road.drive_on") == "left" else ("L", "R")
-    lanes = _with_exits(reading.lanes or assumed_lanes(reading, across, kerbside))
+    if reading.lanes or "road.lanes" in top:
+        return _on_lanes(reading.lanes or assumed_lanes(reading, *_turns(top)), reading, top)
+    # The junction is as it is whatever demand or signal the user tries on it.
+    road = {key: value for key, value in top.items() if key.startswith("road.")}
+
+    def build(lanes: Lanes) -> Scenario:
+        return resolve([street, _on_lanes(lanes, reading, road), road])
+
+    lanes = assumed_lanes(reading, *_turns(top))
+    with contextlib.suppress(InputError):  # it will be raised again, if the other settings leave it
+        lanes = widened(lanes, reading, build)
+    return _on_lanes(lanes, reading, top)
+
+
+def _turns(top: Settings) -> tuple[str, str]:
+    """The letters of the turn across the traffic, and of the kerbside one."""
+    return ("R", "L") if top.get("road.drive_on") == "left" else ("L", "R")
+
+
+def _on_lanes(lanes: Lanes, reading: Reading, top: Settings) -> Settings:
+    used, lanes = [name for name in MOVEMENTS if reading.mean(name)], _with_exits(lanes)
     corrected = merge([{"road.lanes": lanes}, top])["road.lanes"]
     settings: Settings = {
         "demand.volumes": [{name: each.get(name, 0) for name in used} for each in reading.volumes],
         "demand.interval": 60 * reading.interval,
         "road.lanes": lanes,
-        "signal.permissive": assumed_permissive(reading, corrected, across),
+        "signal.permissive": assumed_permissive(reading, corrected, _turns(top)[0]),
     }
     if reading.classes:
         settings["demand.classes"] = reading.classes
@@ -105,7 +172,7 @@ def _with_part(fitted: Settings, street: Settings, top: Settings, notes: list[st
     return fitted
 
 
-def _with_exits(lanes: dict[str, list[str]]) -> dict[str, list[str]]:
+def _with_exits(lanes: Lanes) -> Lanes:
     """A leg that traffic only leaves by has no lanes, but must be listed."""
     exits = {
         MOVEMENTS[BOUND[side] + turn].exit_leg for side in lanes for turn in "".join(lanes[side])
@@ -116,14 +183,16 @@ def _with_exits(lanes: dict[str, list[str]]) -> dict[str, list[str]]:
 def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> list[str]:
     notes, road = [], Road(scenario)
     if not reading.lanes and "road.lanes" not in overrides:
-        lanes = (f"{side} [{', '.join(each)}]" for side, each in scenario.road.lanes.items())
+        lanes = (_in_words(side, each) for side, each in scenario.road.lanes.items() if each)
         notes.append(
-            f"the file has no lanes, so these are assumed: {', '.join(lanes)}; correct them with "
-            "settings such as road.lanes.N=[L,T,TR], where N is the side that traffic comes from"
+            f"the file has no lanes, so these are assumed, to suit the counts: {'; '.join(lanes)}; "
+            "correct them with settings such as road.lanes.N=[L,T,TR], where N is the side that "
+            "traffic comes from"
         )
     if not reading.speed_limits and "road.speed_limits" not in overrides:
-        limits = (f"{leg} {limit:g}" for leg, limit in scenario.road.speed_limits.items())
-        notes.append(f"the file has no speed limits, so these m/s are taken: {listed(limits)}")
+        limits = sorted(set(scenario.road.speed_limits.values()))
+        speeds = (f"{3.6 * limit:.0f} km/h ({limit / 0.44704:.0f} mph)" for limit in limits)
+        notes.append(f"the file has no speed limits, so {listed(speeds)} is assumed")
     if not reading.classes and not any(key.startswith("demand.classes") for key in overrides):
         shares = (f"{share:.0%} {name}" for name, share in scenario.demand.classes.items())
         notes.append(f"the file has no classes of vehicle, so {listed(shares)} is assumed")
@@ -132,9 +201,9 @@ def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> l
     timed = signal.policy in ("fixed", "pressure") or any(t.coordinated for t in road.timings)
     cycle, across = f", on a {length:g} s cycle" * timed, turns_outwards(scenario.road)[0]
     lefts = [m.name for m in road.movements if m.turn == across and m.name in signal.permissive]
-    whose = "is the file's" if signal.rings and "signal.rings" not in overrides else "is assumed"
+    whose = "is the file's" if _its_own(scenario, overrides) else "is assumed"
     notes.append(
-        f"the signal {whose}: {len(road.phases)} phases under the {signal.policy} policy{cycle}; "
+        f"the signal {whose}: {len(road.phases)} phases, {POLICIES[signal.policy]}{cycle}; "
         f"{across} turns that give way: {listed(lefts) or 'none'}"
     )
     if signal.rings and (own := [key for key in _PER_PHASE if key in overrides]):
@@ -147,6 +216,11 @@ def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> l
     state = "OVER CAPACITY" if load > 1 else "within capacity"
     notes.append(f"without CAVs, demand is {state}, at an estimated {load:.0%} of it")
     return notes
+
+
+def _in_words(side: str, lanes: list[str]) -> str:
+    kinds = (f"{n} {'-'.join(map(_TURNS.__getitem__, lane))}" for lane, n in Counter(lanes).items())
+    return f"from the {_SIDES[side]} {', '.join(kinds)}"
 
 
 def _written(value: object) -> object:

@@ -1,5 +1,6 @@
-"""The study that `intersim counts` runs: today's signal without CAVs and with, then ours."""
+"""The study that `intersim counts` runs: the junction's signal and ours, without CAVs and with."""
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +13,9 @@ from intersim_ros.scenario.settings import Settings
 from intersim_ros.studies.study import Study, load_study, seed_list
 
 SCENARIO, STUDY = "intersection.yaml", "study.yaml"
-TODAY = "today's signal"
+TODAY = "today's signal"  # programs find the case in runs.csv by this; its label says what it is
+WARM_UP = 900  # s
+_TO_TYPE = re.compile(r"--[a-z]|\b(road|signal|demand)\.[a-z]")
 SHARES = (0.25, 0.5, 0.75, 1)  # where none is given
 
 
@@ -22,26 +25,51 @@ class Comparison(NamedTuple):
     assumptions: list[str]
 
 
-def compare(reading: Reading, overrides: Settings) -> Comparison:
-    """Among the overrides, `penetration` may be a list, and `seeds` is the study's."""
+def compare(reading: Reading, overrides: Settings, source: str) -> Comparison:
+    """In the overrides, `penetration` may be a list; `seeds` and `warm_up` are the study's."""
     settings = dict(overrides)
     given: Any = settings.pop("penetration", list(SHARES))
     listed = given if isinstance(given, list) else [given]
     shares = {layer({"penetration": share})["penetration"] for share in [0, *listed]}
     seeds = seed_list(settings.pop("seeds", [settings.pop("seed")] if "seed" in settings else None))
+    warm_up = settings.pop("warm_up", None)
     counted = any(any(each.values()) for each in reading.volumes)
     if not (counted or any(key.startswith("demand") for key in settings)):
         raise InputError(f"{reading.title()}: {NO_TRAFFIC}")
     fitted = fit_scenario(reading, settings)
-    grid = {"penetration": sorted(shares)}
-    tree = {"title": reading.title(), "scenario": SCENARIO, "seeds": seeds, "grid": grid}
-    if "signal.policy" not in layer(settings):
+    tree = {
+        "title": reading.title(),
+        "source": source,
+        "scenario": SCENARIO,
+        "seeds": seeds,
+        "warm_up": warm_up if warm_up is not None else _warm_up(reading, settings),
+        "grid": {"penetration": sorted(shares)},
+    }
+    if policy := layer(settings).get("signal.policy"):
+        tree |= {"cases": {policy: {}}, "baseline": policy, "labels": {policy: fitted.signal}}
+    else:
         tree |= {
             "cases": {TODAY: {}, "predictive": {"signal.policy": "predictive"}},
             "baseline": TODAY,
+            "labels": {TODAY: fitted.signal, "predictive": "the predictive signal"},
         }
+    tree["notes"] = [_for_a_client(note) for note in reading.notes + fitted.assumptions][:200]
     files = {SCENARIO: fitted.text, STUDY: dump_settings(tree)}
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
             Path(folder, name).write_text(text, encoding="utf-8")
         return Comparison(load_study(Path(folder, STUDY), {}), files, fitted.assumptions)
+
+
+def _warm_up(reading: Reading, settings: Settings) -> int:
+    """A quarter of an hour, but no longer than the period that is run."""
+    given = layer(settings)
+    period = len(reading.volumes) * given.get("demand.interval", 60 * reading.interval)
+    return round(min(WARM_UP, given.get("demand.duration") or period))
+
+
+def _for_a_client(note: str) -> str:
+    """A sentence, without the clauses that tell the user what to type."""
+    first, *others = note.split("; ")
+    text = "; ".join([first, *(each for each in others if not _TO_TYPE.search(each))])
+    return f"{text[:1].upper()}{text[1:]}."

@@ -11,6 +11,7 @@ from intersim_ros.model.errors import InputError
 from intersim_ros.results.files.folder import lock, replace, writing
 
 JOURNAL, TABLE, PAGE, FAILED = "runs.jsonl", "runs.csv", "report.html", "failed"
+MOVEMENTS, GAINS = "movements.csv", "gains.csv"
 
 
 class Journal:
@@ -49,7 +50,8 @@ def open_journal(
                     f"{out} holds runs of a different study, or of another release; choose "
                     "another folder, or use --force to start again"
                 )
-            ours = [out / name for name in (TABLE, PAGE, *files) if (out / name).exists()]
+            names = (TABLE, PAGE, MOVEMENTS, GAINS, *files)
+            ours = [out / name for name in names if (out / name).exists()]
             if ours and not force and not resume:
                 raise InputError(f"{ours[0]} already exists; choose another folder, or use --force")
             for old in out.glob(f"{FAILED}/run-*.yaml"):

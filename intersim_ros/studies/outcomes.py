@@ -4,17 +4,20 @@ import csv
 import io
 import math
 import statistics
+import textwrap
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from intersim_ros.model.errors import printable
-from intersim_ros.results.measures.service import level_of_service
 from intersim_ros.results.verdict import FAULTS
 from intersim_ros.studies.study import MEASURES, Cell, Study
 from intersim_ros.studies.workers import Outcome
 
 MOST_NAMED = 20  # failed runs on the terminal; the CSV has them all
+WIDTH = 100  # of the terminal
+Table = list[list[str]]  # headings first
 
 
 class Run(NamedTuple):
@@ -69,21 +72,23 @@ def cell_means(study: Study, runs: list[Run]) -> list[Means]:
     return means
 
 
-def means_table(study: Study, means: list[Means]) -> list[list[str]]:
-    """Headings, then a row for each cell. A change is from the reference, or else from no CAVs."""
+def means_tables(study: Study, means: list[Means]) -> list[Table]:
+    """Each has as many measures as fit a terminal. A change is from a reference, or no CAVs."""
     referenced = study.cells[0].reference
     versus_none = not referenced and "0" in study.axes.get("penetration", ())
     by_values = {tuple(each.cell.values.values()): each for each in means}
     origin = {"penetration": "0"} | ({"case": study.baseline} if study.baseline else {})
-    table = [[*study.axes, "runs"]]
+    start = [[*study.axes, "runs"]]
+    for cell, runs, _ in means:
+        values = (study.labels.get(v, v) if key == "case" else v for key, v in cell.values.items())
+        start.append([*values, str(runs)])
+    tables: list[Table] = []
     for measure, heading in MEASURES.items():
-        table[0] += [heading, *["reference", "difference"] * (measure in referenced)]
-        table[0] += ["vs baseline" if study.baseline else "vs no CAVs"] * versus_none
-    for cell, runs, estimates in means:
-        row = [*cell.values.values(), str(runs)]
-        for measure in MEASURES:
+        part = [[heading, *["reference", "difference"] * (measure in referenced)]]
+        part[0] += ["vs baseline" if study.baseline else "vs no CAVs"] * versus_none
+        for cell, _, estimates in means:
             found = estimates.get(measure)
-            row.append(_interval(found, 4 if measure == "mean_battery" else 2))
+            part.append(row := [interval(found, 4 if measure == "mean_battery" else 2)])
             if measure in referenced:
                 given = cell.reference[measure]
                 row += ["" if given is None else f"{given:g}", _change(found, given)]
@@ -91,30 +96,26 @@ def means_table(study: Study, means: list[Means]) -> list[list[str]]:
                 baseline = by_values[tuple((cell.values | origin).values())]
                 base = baseline.estimates.get(measure) if baseline.cell is not cell else None
                 row.append(_change(found, base.mean if base else None))
-        table.append(row)
-    return table
+        if tables and len(aligned(wider := _beside(tables[-1], part))[0]) <= WIDTH:
+            tables[-1] = wider
+        else:
+            tables.append(_beside(start, part))
+    return tables
 
 
-def steps(study: Study, means: list[Means]) -> list[str]:
-    """From the baseline, to the same with CAVs, to each other case with them."""
-    if not study.baseline or list(study.axes) != ["case", "penetration"]:
-        return []
-    found = {tuple(m.cell.values.values()): m.estimates.get("mean_control_delay") for m in means}
-
-    def delay(case: str, share: str) -> str:
-        mean = each.mean if (each := found[case, share]) else None
-        return "-" if mean is None else f"{mean:.1f} s ({level_of_service(mean)})"
-
-    cases = sorted(study.axes["case"], key=lambda case: case != study.baseline)
-    shares = [share for share in study.axes["penetration"] if share != "0"]
-    lines = [f"1. {cases[0]}, humans only: {delay(cases[0], '0')}"]
-    for k, case in enumerate(cases if shares else (), 2):
-        cells = (f"{float(share):.0%} CAVs {delay(case, share)}" for share in shares)
-        lines.append(f"{k}. {case}: {', '.join(cells)}")
-    return ["Control delay and level of service, step by step:", *lines]
+def _beside(left: Table, right: Table) -> Table:
+    return [a + b for a, b in zip(left, right, strict=True)]
 
 
-def _interval(found: Estimate | None, decimals: int) -> str:
+def aligned(table: Table, texts: int = 0) -> list[str]:
+    """The first `texts` columns are set to the left."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    sides = [str.ljust if k < texts else str.rjust for k in range(len(widths))]
+    columns = (zip(sides, row, widths, strict=True) for row in table)
+    return ["  ".join(side(text, n) for side, text, n in row).rstrip() for row in columns]
+
+
+def interval(found: Estimate | None, decimals: int) -> str:
     if found is None:
         return "-"
     return " ± ".join(f"{value:.{decimals}f}" for value in found if value is not None)
@@ -138,15 +139,22 @@ def totals(study: Study, runs: list[Run]) -> list[str]:
     ]
     if len(runs) < planned:
         lines[0] += f" INCOMPLETE: {planned - len(runs):,} are still to run; repeat the command."
+    if close := sum(each["audit"]["encroachments"] for each in summaries):
+        lines.append(
+            f"Close calls: {close:,}. In each, a vehicle crossed another's path under 1 s after it."
+        )
+    if over := sum(each["capacity"]["over_capacity"] for each in summaries):
+        lines.append(f"Demand was over capacity in {over:,} runs; there, delay grows with time.")
+    return lines
+
+
+def filter_actions(runs: list[Run]) -> Iterator[str]:
     exact = [run for run in runs if run.cell.scenario.hdv.variation == 0]
     for which, group in (("", runs), (" with hdv.variation=0", exact * (len(exact) < len(runs)))):
         counts = [run.outcome["planner"] for run in group if not isinstance(run.outcome, str)]
         if steps := sum(each["cav_steps"] for each in counts):
             share = sum(each["filter_actions"] for each in counts) / steps
-            lines.append(f"The safety filter acted in {share:.3%} of {steps:,} CAV steps{which}.")
-    if over := sum(each["capacity"]["over_capacity"] for each in summaries):
-        lines.append(f"Demand was over capacity in {over:,} runs; there, delay grows with time.")
-    return lines
+            yield f"The safety filter acted in {share:.3%} of {steps:,} CAV steps{which}."
 
 
 def failures(runs: list[Run]) -> list[str]:
@@ -155,15 +163,16 @@ def failures(runs: list[Run]) -> list[str]:
 
 
 def describe(study: Study, runs: list[Run]) -> str:
-    table = means_table(study, means := cell_means(study, runs))
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [f"{study.title}: means over seeds, with 95% intervals"]
-    lines += ["  ".join(map(str.rjust, row, widths)).rstrip() for row in table]
+    for table in means_tables(study, cell_means(study, runs)):
+        lines += [*aligned(table), ""]
+    return "\n".join([*lines, *closing_lines(study, runs), *filter_actions(runs)])
+
+
+def closing_lines(study: Study, runs: list[Run]) -> list[str]:
     wrong = failures(runs)
     more = [f"and {len(wrong) - MOST_NAMED} more"] * (len(wrong) > MOST_NAMED)
-    return "\n".join(
-        [*lines, *wrong[:MOST_NAMED], *more, *totals(study, runs), *steps(study, means)]
-    )
+    return [*wrong[:MOST_NAMED], *more, *(textwrap.fill(x, WIDTH) for x in totals(study, runs))]
 
 
 def tidy_csv(study: Study, runs: list[Run]) -> str:
@@ -172,7 +181,11 @@ def tidy_csv(study: Study, runs: list[Run]) -> str:
         | _figures(run.outcome)
         for run in runs
     ]
-    columns = dict.fromkeys([*study.axes, "seed", "problem", *(key for row in rows for key in row)])
+    return csv_text(rows, [*study.axes, "seed", "problem"])
+
+
+def csv_text(rows: list[dict[str, Any]], first: Iterable[str]) -> str:
+    columns = dict.fromkeys([*first, *(key for row in rows for key in row)])
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)

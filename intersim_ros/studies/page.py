@@ -1,138 +1,87 @@
-"""A sweep's page: means with 95% intervals against the swept setting, then the figures."""
+"""Writes the page of a sweep, and the report of a study in steps."""
 
-import importlib.util
-import io
-import itertools
-import math
-import string
-import warnings
-from collections import defaultdict
-from collections.abc import Iterable
-from html import escape
 from pathlib import Path
 from typing import Any
 
-from intersim_ros.scenario.spelling import number
+import jinja2
+
+from intersim_ros import __version__
+from intersim_ros.model.movement import MOVEMENTS
+from intersim_ros.road.road import Road
+from intersim_ros.studies import site
 from intersim_ros.studies.outcomes import (
-    Means,
     Run,
     cell_means,
     failures,
-    means_table,
-    steps,
+    filter_actions,
+    interval,
+    means_tables,
     totals,
 )
-from intersim_ros.studies.study import MEASURES, Study, describe_cell
+from intersim_ros.studies.plots import MOST_FIGURES, plots
+from intersim_ros.studies.steps import DELAY, PETROL, Steps, capital, signed
+from intersim_ros.studies.study import MEASURES, Study
 
-MOST_FIGURES = 24
-_PANELS_ACROSS = 4
-# Okabe and Ito's colours, which the colour-blind can tell apart; the markers differ too.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_MARKERS = "os^DvPX<"
-_STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9}
+_PLOTTED = {DELAY: "control delay, s", PETROL: "petrol per trip, g"}
 
 
 def page(study: Study, runs: list[Run]) -> str:
     means = cell_means(study, runs)
-    headings, *rows = means_table(study, means)
-    template = string.Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"))
-    return template.substitute(
-        title=escape(study.title),
-        verdict="bad" if any(run.repeat for run in runs) else "good",
-        totals=_tagged("li", totals(study, runs) + steps(study, means) + failures(runs)[:200]),
-        seeds=len(study.seeds),
-        references=" Dashed lines are the reference." if study.cells[0].reference else "",
-        figures=_figures(study, means),
-        headings=_tagged("th", headings),
-        rows="\n".join(f"<tr>{_tagged('td', row)}</tr>" for row in rows),
+    return _render(
+        "sweep.html",
+        study,
+        runs,
+        filter_actions=list(filter_actions(runs)),
+        plots=plots(study, means, MEASURES),
+        most_plots=MOST_FIGURES,
+        tables=means_tables(study, means),
     )
 
 
-def _tagged(tag: str, texts: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+def study_page(steps: Steps) -> str:
+    study, first = steps.study, steps.steps[0]
+    means, signals = cell_means(study, steps.runs), []
+    for case, step in steps.humans.items():
+        road = Road(step.scenario)
+        text = f"{capital(study.label(case))} {site.control(step.scenario, road)}"
+        signals.append((text, site.phases(step.scenario, road)))
+    swept = _PLOTTED.items() if len(study.axes["penetration"]) > 1 else ()
+    demand = site.volumes(first.scenario, list(first.summaries.values()))
+    return _render(
+        "study.html",
+        study,
+        steps.runs,
+        steps=steps,
+        period=site.period(first.scenario),
+        conditions=site.conditions(first.scenario),
+        signals=signals,
+        legs=site.legs(Road(first.scenario), demand),
+        total=sum(demand.values()),
+        side=1 if first.scenario.road.drive_on == "right" else -1,
+        plots=[svg for key, name in swept for _, svg in plots(study, means, {key: name})],
+        names=site.BOUNDS | {name: each.turn for name, each in MOVEMENTS.items()},
+        measures=(DELAY, PETROL),
+    )
 
 
-def _figures(study: Study, means: list[Means]) -> str:
-    """The grid's first setting runs across. The cases, or else its second, give a line each."""
-    if not study.axes:
-        return ""
-    if importlib.util.find_spec("matplotlib") is None:
-        return "<p>Install matplotlib and repeat the command to see plots here.</p>"
-    across = next((axis for axis in study.axes if axis != "case"), "case")
-    others = [axis for axis in study.axes if axis != across]
-    figures: dict[str, dict[str, list[Means]]] = defaultdict(lambda: defaultdict(list))
-    for each in means:
-        line, figure = (
-            describe_cell({axis: each.cell.values[axis] for axis in axes})
-            for axes in (others[:1], others[1:])
-        )
-        figures[figure][line].append(each)
-    parts = [
-        _tagged("h2", filter(None, [name])) + _svg(across, study.axes[across], lines)
-        for name, lines in itertools.islice(figures.items(), MOST_FIGURES)
-    ]
-    if len(figures) > MOST_FIGURES:
-        parts.append(f"<p>Only the first {MOST_FIGURES} of {len(figures)} figures are drawn.</p>")
-    return "\n".join(parts)
+def _render(template: str, study: Study, runs: list[Run], **values: Any) -> str:
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters.update(interval=interval, signed=signed, figure=_figure)
+    return pages.get_template(template).render(
+        study=study,
+        sound=len(runs) == len(study.cells) * len(study.seeds) and not failures(runs),
+        totals=totals(study, runs),
+        failures=failures(runs)[:200],
+        version=__version__,
+        **values,
+    )
 
 
-def _svg(across: str, labels: list[str], lines: dict[str, list[Means]]) -> str:
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    values = [value for label in labels if (value := number(label)) is not None]
-    numeric = len(values) == len(labels) and across != "case"
-    xs = values if numeric else [float(k) for k in range(len(labels))]
-    if across == "penetration":
-        across, labels = "share of CAVs", [f"{100 * x:g}%" for x in xs]
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about glyphs, which the browser draws
-        rows = math.ceil(len(MEASURES) / _PANELS_ACROSS)
-        figure = Figure((3.2 * _PANELS_ACROSS, 3.2 * rows))
-        tilted = len("".join(labels)) > 24 and (len(labels) <= 8 or not numeric)
-        grid = figure.add_gridspec(rows, _PANELS_ACROSS, wspace=0.28, hspace=0.9 if tilted else 0.4)
-        for place, (measure, heading) in enumerate(MEASURES.items()):
-            axes = figure.add_subplot(grid[place])
-            # Side by side, so that one line's intervals do not hide another's.
-            gap = (max(xs) - min(xs) or 1) * (0.05 if numeric else 0.2) / len(lines)
-            handles = [
-                _line(axes, [x + gap * (k - (len(lines) - 1) / 2) for x in xs], line, measure, k)
-                for k, line in enumerate(lines.values())
-            ]
-            for drawn in () if numeric else handles:
-                drawn.lines[0].set_linestyle("none")
-            if len(labels) <= 8 or not numeric:
-                tilt: Any = {"rotation": 30, "ha": "right"} if tilted else {}
-                axes.set_xticks(xs, [_plain(label[:40]) for label in labels], **tilt)
-            axes.set(title=heading, xlabel=across)
-            axes.update_datalim([(xs[0], 0)])  # from zero, so that small changes look small
-            axes.autoscale()
-            axes.grid(axis="y", alpha=0.3)
-            axes.spines[["top", "right"]].set_visible(False)
-        if len(lines) > 1:
-            names = [_plain(f" {name[:60]}") for name in lines]  # a leading _ would hide it
-            spot: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.92), "frameon": False}
-            figure.legend(handles, names, ncol=min(len(lines), 4), **spot)
-        text = io.StringIO()
-        blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure.savefig(text, format="svg", bbox_inches="tight", metadata=blank)
-    return text.getvalue()[text.getvalue().index("<svg") :]
-
-
-def _plain(text: str) -> str:
-    """Matplotlib would read a formula between two dollar signs."""
-    return text.replace("$", r"\$")
-
-
-def _line(axes: Any, xs: list[float], line: list[Means], measure: str, k: int) -> Any:
-    order = sorted(range(len(xs)), key=xs.__getitem__)
-    xs, line = [xs[k] for k in order], [line[k] for k in order]
-    estimates = [each.estimates.get(measure) for each in line]
-    style = {"color": _COLOURS[k % len(_COLOURS)], "marker": _MARKERS[k % len(_MARKERS)], "ms": 4}
-    if measure in line[0].cell.reference:
-        given = [each.cell.reference[measure] for each in line]
-        ys = [math.nan if value is None else value for value in given]
-        axes.plot(xs, ys, "--", linewidth=0.8, markerfacecolor="white", **style)
-    ys = [found.mean if found else math.nan for found in estimates]
-    errors = [found.half_width or 0 if found else 0 for found in estimates]
-    return axes.errorbar(xs, ys, errors, capsize=2, linewidth=1.3, **style)
+def _figure(value: float | None, decimals: int = 0) -> str:
+    return "-" if value is None else f"{value:,.{decimals}f}"

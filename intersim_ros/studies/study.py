@@ -1,5 +1,6 @@
 """A study: a base scenario, the settings to sweep, and the seeds to repeat each cell with."""
 
+import dataclasses
 import itertools
 import math
 import os
@@ -31,13 +32,30 @@ MEASURES = {
     "mean_energy": "control effort, m²/s³",
     "stops_per_vehicle": "stops per vehicle",
 }
-_KEYS = ("title", "scenario", "settings", "cases", "grid", "seeds", "reference", "baseline")
+_KEYS: tuple[str, ...] = (
+    "title",
+    "scenario",
+    "settings",
+    "cases",
+    "grid",
+    "seeds",
+    "reference",
+    "baseline",
+)
+_KEYS += ("warm_up", "labels", "source", "notes")
 _OUTPUTS = ("trajectories", "report", "bag")
 _SEED_COUNT = {
     "type": "integer",
     "minimum": 1,
     "maximum": MAX_RUNS,
     "description": f"a count from 1 to {MAX_RUNS}, or a list of seeds",
+}
+_WARM_UP = {"type": "number", "minimum": 0, "maximum": 86_400, "description": "0 to 86400 s"}
+_NOTES = {
+    "type": "array",
+    "items": {"type": "string", "description": "text"},
+    "maxItems": 200,
+    "description": "a list of up to 200 sentences",
 }
 _FIGURE = {"type": ["number", "null"], "description": "a number"}
 
@@ -54,6 +72,18 @@ class Study(NamedTuple):
     cells: list[Cell]  # the last axis varies fastest
     seeds: list[int]
     baseline: str | None = None  # the case whose runs without CAVs all others are compared with
+    labels: Mapping[str, str] = {}  # what the report calls a case
+    source: str = ""  # of the traffic
+    notes: tuple[str, ...] = ()
+
+    def label(self, case: str) -> str:
+        return self.labels.get(case, f"the case “{case}”")
+
+    def name(self, values: Mapping[str, str]) -> str:
+        """Of a cell or a run."""
+        return describe_cell(
+            {key: self.labels.get(v, v) if key == "case" else v for key, v in values.items()}
+        )
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -75,9 +105,10 @@ def load_study(source: str | Path, overrides: Mapping[str, Any]) -> Study:
         tree[key.lower()] = value
     settings = dict(overrides)
     seeds = seed_list(settings.pop("seeds", tree.get("seeds")))
-    for key in ("title", "scenario", "baseline"):
+    for key in ("title", "scenario", "baseline", "source"):
         if not isinstance(tree.get(key) or "", str):
             raise InputError(f"{path}: {key} is {show(tree[key])}; it must be text")
+    warm_up = checked("warm_up", _WARM_UP, settings.pop("warm_up", tree.get("warm_up") or 0))
     base = source_layers(tree.get("scenario") or "default", path.parent)
     base.append(_layer(_mapping(tree, "settings", path), path.parent))
     axes, top = _axes(tree, path), _layer(settings, Path())
@@ -91,9 +122,10 @@ def load_study(source: str | Path, overrides: Mapping[str, Any]) -> Study:
         )
     references = _references(_mapping(tree, "reference", path), list(axes.get("case", ())), size)
     cells = []
-    for k, labels in enumerate(itertools.product(*axes.values())):
-        values = dict(zip(axes, labels, strict=True))
+    for k, point in enumerate(itertools.product(*axes.values())):
+        values = dict(zip(axes, point, strict=True))
         scenario = _scenario([*base, *(axes[a][v] for a, v in values.items()), top], values, path)
+        scenario = _warmed_up(scenario, warm_up)
         cells.append(Cell(values, scenario, {name: each[k] for name, each in references.items()}))
     title = printable(tree.get("title") or path.stem)
     baseline = tree.get("baseline") and printable(tree["baseline"])
@@ -102,7 +134,40 @@ def load_study(source: str | Path, overrides: Mapping[str, Any]) -> Study:
             f"{path}: baseline is {show(baseline)}; it must name a case, and the grid must have "
             "penetration 0"
         )
-    return Study(title, {name: list(axis) for name, axis in axes.items()}, cells, seeds, baseline)
+    labels = {printable(k): v for k, v in _mapping(tree, "labels", path).items()}
+    if not all(k in axes.get("case", ()) and v and isinstance(v, str) for k, v in labels.items()):
+        raise InputError(f"{path}: labels is {show(labels)}; it must give text for some cases")
+    notes = checked("notes", _NOTES, tree.get("notes") or [], f"{path}: ")
+    return Study(
+        title,
+        {name: list(axis) for name, axis in axes.items()},
+        cells,
+        seeds,
+        baseline,
+        {case: printable(label) for case, label in labels.items()},
+        printable(tree.get("source") or ""),
+        tuple(map(printable, notes)),
+    )
+
+
+def _warmed_up(scenario: Scenario, seconds: float) -> Scenario:
+    """With traffic at the opening rate before its period, unless its arrivals are numbered."""
+    demand = scenario.demand
+    if not seconds or demand.arrivals or demand.vehicles is not None:
+        return scenario
+    if old := demand.volumes:
+        parts = math.ceil(demand.interval / max(seconds, 60))
+        interval = demand.interval / parts
+        before = math.ceil(seconds / interval - 1e-9)
+        new = [old[0]] * before + [each for each in old for _ in range(parts)]
+        was, now = (sum(sum(each.values()) for each in rows) / len(rows) for rows in (old, new))
+        rate = demand.rate * now / was if demand.rate and was else demand.rate  # it is their mean
+        demand = dataclasses.replace(demand, volumes=new, interval=interval, rate=rate)
+        seconds = before * interval
+    if demand.duration is not None:
+        demand = dataclasses.replace(demand, duration=demand.duration + seconds)
+    output = dataclasses.replace(scenario.output, warm_up=scenario.output.warm_up + seconds)
+    return dataclasses.replace(scenario, demand=demand, output=output)
 
 
 def describe_cell(values: Mapping[str, object]) -> str:

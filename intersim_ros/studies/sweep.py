@@ -17,10 +17,11 @@ from intersim_ros.model.processes import Note, cores, run_locally
 from intersim_ros.results.files.folder import replace, writing
 from intersim_ros.scenario.loading import dump_scenario
 from intersim_ros.studies.cluster import connect, run_on_cluster
-from intersim_ros.studies.journal import FAILED, PAGE, TABLE, open_journal
+from intersim_ros.studies.journal import FAILED, GAINS, MOVEMENTS, PAGE, TABLE, open_journal
 from intersim_ros.studies.outcomes import Run, describe, problem, tidy_csv
-from intersim_ros.studies.page import page
-from intersim_ros.studies.study import Study, describe_cell
+from intersim_ros.studies.page import page, study_page
+from intersim_ros.studies.steps import Steps, is_stepped
+from intersim_ros.studies.study import Study
 from intersim_ros.studies.workers import Job, Outcome, run_job
 
 LINE_EVERY = 10.0  # s between lines of progress, where there is no terminal for a bar
@@ -70,7 +71,7 @@ def _jobs(study: Study) -> list[Job]:
     return [
         Job(
             key,
-            describe_cell(cell.values | {"seed": str(seed)}),
+            study.name(cell.values | {"seed": str(seed)}),
             dataclasses.replace(cell.scenario, seed=seed),
             arrivals[cell.scenario.demand.arrivals],
         )
@@ -103,8 +104,16 @@ def _write_up(study: Study, jobs: list[Job], outcomes: dict[int, Outcome], out: 
         cell = study.cells[job.key // len(study.seeds)]
         runs.append(Run(job.name, cell, job.scenario.seed, outcomes[job.key], repeat))
     replace(out / TABLE, tidy_csv(study, runs).encode())
-    replace(out / PAGE, page(study, runs).encode())
-    print(describe(study, runs))
+    if is_stepped(study):
+        steps = Steps(study, runs)
+        replace(out / MOVEMENTS, steps.movements_csv().encode())
+        replace(out / GAINS, steps.gains_csv().encode())
+        replace(out / PAGE, study_page(steps).encode())
+        print(steps.describe())
+        print(f"By movement: {out / MOVEMENTS}")
+    else:
+        replace(out / PAGE, page(study, runs).encode())
+        print(describe(study, runs))
     print(f"Every run: {out / TABLE}\nReport: {out / PAGE}")
 
 

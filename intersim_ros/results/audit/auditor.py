@@ -48,7 +48,7 @@ class Audit:
         self._scenario, self._road = scenario, road
         self._trips: dict[int, Trip] = {}  # of the vehicles that are waiting or driving
         self.ledger = ledger = Ledger(self._trips)
-        self.findings = Findings(ledger.verdict, ledger.by_kind, QueueGauge(road, scenario.step))
+        self.findings = Findings(ledger.verdict, ledger.by_kind, QueueGauge(road, scenario))
         self._monitor, self._lights = ConflictMonitor(road, ledger.verdict), LightHistory(road)
         self._sizes = classes(scenario)
         on_red = road.paths["movement"][road.paths["turns_on_red"]]

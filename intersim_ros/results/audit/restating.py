@@ -16,6 +16,7 @@ from intersim_ros.results.measures.summary import Ending, Findings, summarise
 _SHARE, _DIGITS = 1e-3, {"battery": 2e-6, "mean_battery": 2e-6}
 _NO_SAMPLES = np.zeros((0, 9))
 _NOT_DERIVED = ("format", "complete", "duration", "planner", "audit", "capacity")
+_ESTIMATE = "degree_of_saturation"  # like `capacity`, it may differ from one release to the next
 
 
 class Restatement:
@@ -62,7 +63,7 @@ class Restatement:
 
 
 def _compare(stated: dict[str, Any], derived: dict[str, Any], prefix: str = "") -> Iterator[str]:
-    for key in (key for key in derived if key in stated):
+    for key in (key for key in derived if key in stated and key != _ESTIMATE):
         ours, its = derived[key], stated[key]
         if isinstance(ours, dict) and isinstance(its, dict):
             yield from _compare(its, ours, f"{prefix}{key}.")

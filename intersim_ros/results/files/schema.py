@@ -59,6 +59,8 @@ _SERVICE = _section(
     optional="throughput mean_control_delay",
     level_of_service={"enum": [*"ABCDEF", None]},
 )
+_SERVICE["properties"]["degree_of_saturation"] = {"type": ["number", "null"]}
+SCHEMA["properties"]["warm_up"] = _section(number="duration arrived")
 for _key in ("by_approach", "by_movement"):
     SCHEMA["properties"][_key] = {"type": "object", "additionalProperties": _SERVICE}
 _CONSUMPTION = "mean_petrol mean_co2 mean_battery"

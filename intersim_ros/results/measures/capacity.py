@@ -1,4 +1,4 @@
-"""Estimates the critical degree of saturation: demand over capacity, on the lanes that decide."""
+"""Estimates the degree of saturation: demand over capacity, for each movement."""
 
 import itertools
 from collections import Counter
@@ -9,6 +9,7 @@ import numpy as np
 from intersim_ros.model.arrays import Floats
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.results.measures.greens import Load, flow_ratios, nominal_cycle, timing
 from intersim_ros.road.cycle import split_cycle
 from intersim_ros.road.rings import concurrent, full_splits
 from intersim_ros.road.road import Road
@@ -18,42 +19,73 @@ HUMAN_DISCHARGE = 0.92  # of the least steady headway: drivers who are speeding 
 CAV_DISCHARGE_SPEED = 7.0  # m/s over the line
 CAV_HEAD_START = 1.0  # s of green gained by reaching the line just as it starts
 ADAPTIVE_SPLIT = 0.9  # of the capacity that the best split of the green would give
-HEAVY, FOLLOW_UP, SNEAKERS = 2.0, 2.5, 2  # the HCM's: cars for a lorry, s in a gap, turns at amber
+HEAVY = 2.0  # the HCM's cars for a lorry
 
 
-def degree_of_saturation(
+def degrees_of_saturation(
     scenario: Scenario, road: Road, arrivals: Counter[tuple[Movement, str]], period: float
-) -> float:
-    """`arrivals` counts vehicles by movement and kind over `period` seconds."""
-    flows, work = np.zeros((2, len(road.movements)))  # veh/s, and the share of time in one lane
+) -> dict[Movement, float]:
+    """Of each movement in use. `arrivals` counts by movement and kind over `period` seconds."""
+    flows, work = np.zeros((2, len(road.movements)))
     gain, heavy = 0.0, 1 + (HEAVY - 1) * sum(scenario.demand.classes.values())
-    signal, phases = scenario.signal, len(road.phases)
     for (movement, kind), count in (+arrivals).items():
         headway = (_human_headway if kind == "HDV" else _cav_headway)(scenario, road, movement)
         flows[road.movements.index(movement)] += count / period
         work[road.movements.index(movement)] += count * heavy * headway / period
         gain += _green_gained(scenario, road, kind) * count / arrivals.total()
-    serves = np.zeros((len(road.movements), len(road.lanes)))
-    serves[road.paths["movement"], road.paths["lane"]] = 1
-    if road.ringed or road.gives_way.any() or signal.policy == "actuated":
-        rates = _rates(scenario, road, flows, work, gain)
-        return float(_flow_ratios(work / rates, serves).max())
-    ratios = _flow_ratios(work, serves)
+    load = Load(scenario, road, flows, work, gain)
+    in_gaps = road.gives_way.any() or load.on_red.any()
+    if road.ringed or in_gaps or scenario.signal.policy == "actuated":
+        degrees = load.degrees(*timing(scenario, road, load))
+    else:
+        degrees = load.by_movement(_protected(scenario, road, load))
+    return {road.movements[k]: float(degrees[k]) for k in np.flatnonzero(flows)}
+
+
+def _protected(scenario: Scenario, road: Road, load: Load) -> Floats:
+    """By lane, where one phase runs at a time and nobody gives way."""
+    signal, phases, gain = scenario.signal, len(road.phases), load.gain
+    ratios = flow_ratios(load.work, load.serves)
     if phases == 1:
-        return float(ratios.max())
+        return ratios
     # The share of each lane's load that each phase lets through. One vehicle held at red blocks a
     # shared lane, so only the phases that serve a lane best count for it.
-    served = np.array([work[list(phase)] @ serves[list(phase)] for phase in road.phases]).T
+    served = np.array([load.work[list(p)] @ load.serves[list(p)] for p in road.phases]).T
     opens = served >= served.max(axis=1, keepdims=True)
-    cycle = _cycle(scenario, road)
+    cycle = nominal_cycle(scenario, road)
     if signal.policy == "fixed":
         greens = np.array(split_cycle(signal.splits or [1.0] * phases, scenario, road))
-        return float((ratios * cycle / (opens @ np.maximum(greens + gain, 1.0))).max())
-    needs = np.zeros(phases)
-    for lane in np.argsort(opens.sum(axis=1), kind="stable"):  # those with least choice first
-        needs[opens[lane].argmax()] += max(0.0, ratios[lane] - needs @ opens[lane])
-    usable = max(cycle - phases * (road.clearance - gain), phases)
-    return float(needs.sum() * cycle / (ADAPTIVE_SPLIT * usable))
+        greens = np.maximum(greens + gain, 1.0)
+    else:
+        needs = np.zeros(phases)
+        for lane in np.argsort(opens.sum(axis=1), kind="stable"):  # those with least choice first
+            needs[opens[lane].argmax()] += max(0.0, ratios[lane] - needs @ opens[lane])
+        usable = max(cycle - phases * (road.clearance - gain), phases)
+        greens = ADAPTIVE_SPLIT * usable * needs / (needs.sum() or 1.0)
+    degrees: Floats = ratios * cycle / np.maximum(opens @ greens, 1e-9)
+    return degrees
+
+
+def with_backlogs(
+    scenario: Scenario,
+    road: Road,
+    degrees: dict[Movement, float],
+    overruns: dict[Movement, float],
+    period: float,
+) -> dict[Movement, float]:
+    """Raises an estimate that the run has disproved, as it does where a bay overflows.
+
+    `overruns` are the s from the last arrival of all until each movement's last crossing. Demand of
+    x times capacity takes x times as long to serve, apart from a cycle or two of ordinary waiting.
+    """
+    if scenario.incidents or scenario.external.vehicles:  # these hold up any demand
+        return degrees
+    cycle = nominal_cycle(scenario, road)
+    if road.ringed or scenario.signal.policy == "actuated":
+        cycle = full_splits(road.timings, cycle)[1]
+    ordinary = 2 * cycle + float(road.free_flow.max())
+    late = {m: overrun - ordinary for m, overrun in overruns.items() if overrun > ordinary}
+    return degrees | {m: max(degrees[m], 1 + extra / period) for m, extra in late.items()}
 
 
 def blocking_each_other(road: Road, arrivals: Counter[tuple[Movement, str]]) -> list[list[str]]:
@@ -88,40 +120,6 @@ def describe_capacity(summary: dict[str, Any]) -> str | None:
     return text + (" Delay grows for as long as such demand lasts." if degree > 1 else "")
 
 
-def _cycle(scenario: Scenario, road: Road) -> float:
-    signal, phases = scenario.signal, len(road.phases)
-    if signal.policy == "predictive":  # max_wait bounds a phase's red; its green comes on top
-        return signal.max_wait * phases / max(phases - 1, 1)
-    return signal.cycle
-
-
-def _rates(scenario: Scenario, road: Road, flows: Floats, work: Floats, gain: float) -> Floats:
-    """The share of a lane's saturation flow that each movement gets, over one cycle."""
-    signal = scenario.signal
-    if road.ringed or signal.policy == "actuated":
-        spans, cycle = full_splits(road.timings, signal.cycle)
-    else:
-        loads = [float(work[list(phase)].max()) for phase in road.phases]
-        weights = (signal.splits or [1.0] * len(loads)) if signal.policy == "fixed" else loads
-        greens = np.array(split_cycle(weights, scenario, road))
-        ends = np.cumsum(greens + road.clearance) - road.clearance
-        spans, cycle = list(zip(ends - greens, ends, strict=True)), ends[-1] + road.clearance
-    times = np.arange(0.05, cycle, 0.1)
-    lit = np.zeros((len(road.movements), len(times)), bool)
-    for phase, (start, end) in zip(road.phases, spans, strict=True):
-        lit[list(phase)] |= (start <= times) & (times < max(end + gain, start + 1))
-    headways = np.where(flows > 0, work, 2.0) / np.where(flows > 0, flows, 1.0)
-    # Harders' formula for the flow through gaps, against the foes that have green at the time.
-    against = road.gives_way @ (lit * (flows / lit.mean(axis=1))[:, None]) + 1e-9
-    in_gaps = (
-        against * np.exp(-against * scenario.hdv.critical_gap) / -np.expm1(-against * FOLLOW_UP)
-    )
-    shares = np.where(against > 1e-6, np.minimum(in_gaps * headways[:, None], 1.0), 1.0)
-    inside = road.gives_way.any(axis=1) * SNEAKERS * headways / cycle
-    rates: Floats = (lit * shares).mean(axis=1) + inside
-    return rates
-
-
 def _cav_headway(scenario: Scenario, road: Road, movement: Movement) -> float:
     """The time between two CAVs that leave a queue."""
     cav, turn_speed = scenario.cav, float(road.paths["turn_speed"][road.paths_of(movement)].min())
@@ -147,13 +145,3 @@ def _green_gained(scenario: Scenario, road: Road, kind: str) -> float:
         return CAV_HEAD_START + (amber if scenario.cav.cross_on_amber else 0.0)
     speed = min(hdv.desired_speed, float(road.paths["speed_limit"].max()))
     return amber - speed / (2 * hdv.max_accel) - hdv.start_delay
-
-
-def _flow_ratios(work: Floats, serves: Floats) -> Floats:
-    """Each lane's load, once drivers have spread over the lanes that they may use."""
-    shares = serves / serves.sum(axis=1, keepdims=True)
-    for _ in range(50):
-        shares = shares / (work @ shares + 1e-9)
-        shares /= shares.sum(axis=1, keepdims=True)
-    loads: Floats = work @ shares
-    return loads

@@ -1,11 +1,13 @@
 """Measures the queues once a second, in memory that does not grow with the run."""
 
+import math
 from collections import Counter
 
 import numpy as np
 
 from intersim_ros.model.arrays import Floats, Ints
 from intersim_ros.model.movement import Movement
+from intersim_ros.model.scenario import Scenario
 from intersim_ros.results.files.rows import TIME, P, V
 from intersim_ros.road.road import Road
 
@@ -14,8 +16,10 @@ Group = Movement | str  # or an approach
 
 
 class QueueGauge:
-    def __init__(self, road: Road, step: float) -> None:
+    def __init__(self, road: Road, scenario: Scenario) -> None:
+        step = scenario.step
         self._paths, self._step, self._every = road.paths, step, max(round(1 / step), 1)
+        self._first = math.ceil(round(scenario.output.warm_up / step) / self._every)  # moment
         self._members: dict[Group, list[int]] = {m: [k] for k, m in enumerate(road.movements)}
         for k, movement in enumerate(road.movements):
             self._members.setdefault(movement.approach, []).append(k)
@@ -27,7 +31,8 @@ class QueueGauge:
         """Whole ticks, with each row's path and length."""
         slow = np.flatnonzero(rows[:, V] < QUEUED)
         ticks = np.rint(rows[slow, TIME] / self._step).astype(int)
-        slow, ticks = slow[due := ticks % self._every == 0], ticks[due]
+        due = (ticks % self._every == 0) & (ticks >= self._first * self._every)
+        slow, ticks = slow[due], ticks[due]
         before = self._paths["line"][paths[slow]] - rows[slow, P]
         slow, ticks, before = slow[before >= 0], ticks[before >= 0], before[before >= 0]
         moments, moment = np.unique(ticks, return_inverse=True)
@@ -40,7 +45,8 @@ class QueueGauge:
             self._seen[group][1].update(metres[members].max(axis=0).tolist())
 
     def figures(self, group: Group, duration: float) -> dict[str, float]:
-        moments, figures = int(duration / self._step + 0.5) // self._every + 1, {}
+        last = int(duration / self._step + 0.5) // self._every
+        moments, figures = max(last - self._first, 0) + 1, {}
         for name, seen in zip(("queue", "queue_length"), self._seen[group], strict=True):
             total = max(moments, seen.total())
             sizes = sorted(seen, reverse=True)

@@ -1,6 +1,7 @@
 """What a traffic engineer reads: control delay, level of service, throughput and queues."""
 
 import bisect
+import math
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -24,27 +25,39 @@ class Service:
         demand, self._road = scenario.demand, road
         open_ended = demand.volumes and demand.vehicles is None and not demand.arrivals
         given = demand.interval * len(demand.volumes or ()) if open_ended else last_arrival
-        self._period = given if demand.duration is None else demand.duration
+        end = given if demand.duration is None else demand.duration
+        self._warm_up = scenario.output.warm_up
+        self._period = max(end - self._warm_up, 0.0)
         # Throughput counts those over the line by when the last arrival could have got there.
-        reach = road.free_flow * road.paths["line"] / road.paths["end"]
-        self._until = self._period + float(reach.max())
+        reach = float((road.free_flow * road.paths["line"] / road.paths["end"]).max())
+        self._since = self._warm_up + reach if self._warm_up else -math.inf
+        self._until = end + reach
         self._counts: Counter[tuple[Group, str]] = Counter()
         self._delays: defaultdict[Group, float] = defaultdict(float)
 
     def add(self, trip: Trip) -> None:
         movement = Movement(trip.approach, trip.turn)
-        self._counts[movement, "arrived"] += 1
-        if trip.stop_line is not None and trip.stop_line <= self._until:
+        if trip.stop_line is not None and self._since < trip.stop_line <= self._until:
             self._counts[movement, "crossed"] += 1
+        if trip.arrival < self._warm_up:
+            return
+        self._counts[movement, "arrived"] += 1
         if trip.control_delay is not None:
             self._counts[movement, "timed"] += 1
             self._delays[movement] += trip.control_delay
 
-    def figures(self, queues: QueueGauge | None, duration: float) -> dict[str, Any]:
+    def figures(
+        self,
+        queues: QueueGauge | None,
+        duration: float,
+        degrees: dict[Movement, float] | None = None,
+    ) -> dict[str, Any]:
         movements = self._road.movements
 
         def row(group: Group, members: list[Movement]) -> dict[str, Any]:
-            return self._row(members) | (queues.figures(group, duration) if queues else {})
+            known = [degrees[each] for each in members if degrees and each in degrees]
+            worst = {"degree_of_saturation": round(max(known), 3) if known else None}
+            return self._row(members) | worst | (queues.figures(group, duration) if queues else {})
 
         legs = {m.approach: [k for k in movements if k.approach == m.approach] for m in movements}
         whole = self._row(movements)

@@ -11,7 +11,11 @@ from intersim_ros.model.messages import KINDS
 from intersim_ros.model.movement import Movement
 from intersim_ros.model.scenario import CLASSES, FORMAT, Scenario
 from intersim_ros.results.files.rows import BATTERY_DECIMALS, travel_time
-from intersim_ros.results.measures.capacity import blocking_each_other, degree_of_saturation
+from intersim_ros.results.measures.capacity import (
+    blocking_each_other,
+    degrees_of_saturation,
+    with_backlogs,
+)
 from intersim_ros.results.measures.queues import QueueGauge
 from intersim_ros.results.measures.service import Service
 from intersim_ros.results.verdict import Verdict
@@ -89,33 +93,47 @@ def summarise(
     overall, by_kind = _Totals(), {kind: _Totals() for kind in KINDS}
     by_class = {name: _Totals() for name in CLASSES}
     arrivals: Arrivals = Counter()
-    first = end
+    overruns: defaultdict[Movement, float] = defaultdict(float)
+    first, early = end, Counter[str]()
     for trip in trips:
+        service.add(trip)
+        if trip.arrival < scenario.output.warm_up:
+            early.update(arrived=1, finished=trip.exit is not None)
+            continue
         measures = _measures(scenario, trip, end)
         overall.add(measures)
         by_kind[trip.kind].add(measures)
         by_class[trip.vehicle_class].add(measures)
-        arrivals[Movement(trip.approach, trip.turn), trip.kind] += 1
-        service.add(trip)
+        arrivals[movement := Movement(trip.approach, trip.turn), trip.kind] += 1
+        overruns[movement] = max(overruns[movement], (trip.stop_line or 0.0) - last)
         first = min(first, trip.arrival)
     if not by_kind["external"].counts:
         del by_kind["external"]
+    period, degrees = last - first, {}
+    if arrivals.total() >= _FEWEST and period >= _SHORTEST:
+        degrees = degrees_of_saturation(scenario, road, arrivals, period)
+        degrees = with_backlogs(scenario, road, degrees, overruns, period)
+    warm_up = {"duration": scenario.output.warm_up, "arrived": early["arrived"]}
+    figures = overall.figures()
+    for name, count in early.items():  # these two account for every trip in the files
+        figures[name] += int(count)
     safety = ("collisions", "red_light_runs")
     return {
         "format": FORMAT,
         "complete": complete,
         "duration": round(float(end), 3),
-        **overall.figures(),
+        **({"warm_up": warm_up} if scenario.output.warm_up else {}),
+        **figures,
         **{fault: audit.verdict.faults[fault] for fault in safety},
         "by_kind": {
             kind: totals.figures() | {fault: audit.by_kind[fault, kind] for fault in safety}
             for kind, totals in by_kind.items()
         },
         "by_class": {name: totals.figures() for name, totals in by_class.items() if totals.counts},
-        **service.figures(audit.queues, end),
+        **service.figures(audit.queues, end, degrees),
         "planner": {name: int(count) for name, count in dataclasses.asdict(counts).items()},
         "audit": audit.verdict.figures(),
-        "capacity": _capacity(scenario, road, arrivals, last - first, end - last),
+        "capacity": _capacity(road, arrivals, degrees, period, end - last),
     } | _real_vehicles(ending)
 
 
@@ -149,12 +167,16 @@ def _measures(scenario: Scenario, trip: Trip, end: float) -> dict[str, float | N
 
 
 def _capacity(
-    scenario: Scenario, road: Road, arrivals: Arrivals, period: float, time_to_clear: float
+    road: Road,
+    arrivals: Arrivals,
+    degrees: dict[Movement, float],
+    period: float,
+    time_to_clear: float,
 ) -> Summary:
     demand = degree = None
-    if arrivals.total() >= _FEWEST and period >= _SHORTEST:
+    if degrees:
         demand = round(3600 * arrivals.total() / period, 1)
-        degree = round(degree_of_saturation(scenario, road, arrivals, period), 3)
+        degree = round(max(degrees.values()), 3)
     return {
         "demand": demand,
         "degree_of_saturation": degree,
