@@ -21,3 +21,15 @@ for preset, policy, penetration in itertools.product(PRESETS, POLICIES, (0, 0.5,
     measured = 1 + (capacity["time_to_clear"] - free_trip) / PERIOD
     estimated = capacity["degree_of_saturation"]
     print(f"{preset:12}{policy:12}{penetration:4.0%}{estimated:11.2f}{measured:10.2f}", flush=True)
+
+# An actuated street with turns on red, from within capacity to over it.
+COUNTS = {"NBL": 150, "NBT": 900, "NBR": 300, "SBL": 100, "SBT": 700, "EBT": 350, "WBT": 200}
+LANES = {"S": ["L", "T", "T", "R"], "N": ["L", "T", "T"], "E": ["T"], "W": ["T"]}
+print("\nstreet, veh/h  estimated  control delay  time to clear")
+for rate in (2000, 2700, 3400, 4100, 4800):
+    settings = {"demand.volumes": [COUNTS], "demand.interval": PERIOD, "demand.rate": rate}
+    scenario = load_scenario("street", settings | {"road.lanes": LANES, "penetration": 0})
+    summary = simulate(scenario, None)
+    capacity, delay = summary["capacity"], summary["mean_control_delay"]
+    degree, clear = capacity["degree_of_saturation"], capacity["time_to_clear"]
+    print(f"{rate:13}{degree:11.2f}{delay:15.0f}{clear:15.0f}", flush=True)

@@ -143,7 +143,7 @@ def _counts(arguments: Arguments) -> int:
     if arguments.scenario:
         from intersim_ros.counts.fitting import fit_scenario
 
-        text, assumptions, _ = fit_scenario(reading, overrides)
+        text, assumptions = fit_scenario(reading, overrides)
         reading.notes += assumptions
         if arguments.scenario.suffix.lower() not in (".yaml", ".yml"):
             raise InputError(f"--scenario is {arguments.scenario}; it must name a .yaml file")

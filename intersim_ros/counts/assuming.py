@@ -58,12 +58,10 @@ def widened(lanes: Lanes, reading: Reading, build: Callable[[Lanes], Scenario]) 
     while max(found.values(), default=0) > TARGET_SATURATION:
         for wider in _wider(lanes, reading, found):
             try:
-                after = degrees(wider)
+                lanes, found = wider, degrees(wider)
+                break
             except InputError:  # long vehicles cannot turn so many abreast
                 continue
-            if after != found:  # which it is not, if the user has set that leg's lanes
-                lanes, found = wider, after
-                break
         else:
             break
     return lanes

@@ -36,6 +36,7 @@ POLICIES = {  # in plain words
 }
 _SIDES = {"N": "north", "E": "east", "S": "south", "W": "west"}
 _TURNS = {"L": "left", "T": "through", "R": "right"}
+_FILES_SIGNAL = "the signal is the file's"
 _QUEUE_ROOM = 100  # m of approach behind the longest bay
 _PER_PHASE = [f"signal.{k}" for k in ("amber", "all_red", "min_green", "max_green", "passage")]
 _SIGNAL = ("signal.rings", "signal.policy", "signal.cycle", "signal.permissive")
@@ -52,7 +53,9 @@ _PARTS = {
 class Fitted(NamedTuple):
     text: str  # a scenario file
     assumptions: list[str]
-    signal: str  # what to call it
+
+    def signal_is_the_files(self) -> bool:
+        return any(note.startswith(_FILES_SIGNAL) for note in self.assumptions)
 
 
 def at_peak_rate(reading: Reading, factor: float | None) -> None:
@@ -95,38 +98,30 @@ def fit_scenario(reading: Reading, overrides: Settings) -> Fitted:
     scenario = resolve([street, *layers])
     notes += _assumptions(reading, scenario, top)
     tree: Settings = {"preset": PRESET}
-    for key, value in sorted(merge([street, *layers]).items()):
+    whole = merge([*source_layers("default"), street, *layers])  # which has every table
+    for key in sorted(merge([street, *layers])):
+        value = whole[key]
         if key in top or (value is not None and value != street.get(key)):
             section, _, name = key.rpartition(".")
             (tree.setdefault(section, {}) if section else tree)[name] = _written(value)
     remarks = [reading.title(), *(f"Note: {each}." for each in reading.notes + notes)]
     lines = (line for remark in remarks for line in textwrap.wrap(printable(remark), 98))
-    text = "".join(f"# {line}\n" for line in lines) + dump_settings(tree)
-    if "signal.policy" in top:
-        return Fitted(text, notes, f"the {POLICIES[scenario.signal.policy]} signal")
-    return Fitted(
-        text, notes, "today's signal" if _its_own(scenario, top) else "the assumed signal"
-    )
-
-
-def _its_own(scenario: Scenario, overrides: Settings) -> bool:
-    """Whether the signal is the file's."""
-    return bool(scenario.signal.rings) and "signal.rings" not in overrides
+    return Fitted("".join(f"# {line}\n" for line in lines) + dump_settings(tree), notes)
 
 
 def _counted(reading: Reading, street: Settings, top: Settings) -> Settings:
     if not (reading.lanes or any(map(reading.mean, MOVEMENTS))):
         raise InputError(f"{reading.title()}: {NO_TRAFFIC}")
-    if reading.lanes or "road.lanes" in top:
-        return _on_lanes(reading.lanes or assumed_lanes(reading, *_turns(top)), reading, top)
-    # The junction is as it is whatever demand or signal the user tries on it.
-    road = {key: value for key, value in top.items() if key.startswith("road.")}
+    if reading.lanes:
+        return _on_lanes(reading.lanes, reading, top)
+    # The junction is as it is whatever the user tries on it.
+    road = {key: top[key] for key in top.keys() & {"road.drive_on"}}
 
     def build(lanes: Lanes) -> Scenario:
         return resolve([street, _on_lanes(lanes, reading, road), road])
 
     lanes = assumed_lanes(reading, *_turns(top))
-    with contextlib.suppress(InputError):  # it will be raised again, if the other settings leave it
+    with contextlib.suppress(InputError):  # raised again later, unless the user's settings mend it
         lanes = widened(lanes, reading, build)
     return _on_lanes(lanes, reading, top)
 
@@ -201,9 +196,10 @@ def _assumptions(reading: Reading, scenario: Scenario, overrides: Settings) -> l
     timed = signal.policy in ("fixed", "pressure") or any(t.coordinated for t in road.timings)
     cycle, across = f", on a {length:g} s cycle" * timed, turns_outwards(scenario.road)[0]
     lefts = [m.name for m in road.movements if m.turn == across and m.name in signal.permissive]
-    whose = "is the file's" if _its_own(scenario, overrides) else "is assumed"
+    its_own = signal.rings and "signal.rings" not in overrides
+    whose = _FILES_SIGNAL if its_own else "the signal is assumed"
     notes.append(
-        f"the signal {whose}: {len(road.phases)} phases, {POLICIES[signal.policy]}{cycle}; "
+        f"{whose}: {len(road.phases)} phases, {POLICIES[signal.policy]}{cycle}; "
         f"{across} turns that give way: {listed(lefts) or 'none'}"
     )
     if signal.rings and (own := [key for key in _PER_PHASE if key in overrides]):

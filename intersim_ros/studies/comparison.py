@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from intersim_ros.counts.fitting import NO_TRAFFIC, fit_scenario
+from intersim_ros.counts.fitting import NO_TRAFFIC, POLICIES, fit_scenario
 from intersim_ros.counts.reading import Reading
 from intersim_ros.model.errors import InputError
 from intersim_ros.scenario.loading import dump_settings, layer
@@ -46,12 +46,14 @@ def compare(reading: Reading, overrides: Settings, source: str) -> Comparison:
         "grid": {"penetration": sorted(shares)},
     }
     if policy := layer(settings).get("signal.policy"):
-        tree |= {"cases": {policy: {}}, "baseline": policy, "labels": {policy: fitted.signal}}
+        label = f"the {POLICIES[policy]} signal"
+        tree |= {"cases": {policy: {}}, "baseline": policy, "labels": {policy: label}}
     else:
+        label = TODAY if fitted.signal_is_the_files() else "the assumed signal"
         tree |= {
             "cases": {TODAY: {}, "predictive": {"signal.policy": "predictive"}},
             "baseline": TODAY,
-            "labels": {TODAY: fitted.signal, "predictive": "the predictive signal"},
+            "labels": {TODAY: label, "predictive": "the predictive signal"},
         }
     tree["notes"] = [_for_a_client(note) for note in reading.notes + fitted.assumptions][:200]
     files = {SCENARIO: fitted.text, STUDY: dump_settings(tree)}

@@ -14,7 +14,6 @@ from intersim_ros.studies.outcomes import (
     cell_means,
     failures,
     filter_actions,
-    interval,
     means_tables,
     totals,
 )
@@ -72,7 +71,7 @@ def _render(template: str, study: Study, runs: list[Run], **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters.update(interval=interval, signed=signed, figure=_figure)
+    pages.filters.update(signed=signed, figure=_figure)
     return pages.get_template(template).render(
         study=study,
         sound=len(runs) == len(study.cells) * len(study.seeds) and not failures(runs),

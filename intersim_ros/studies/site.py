@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from intersim_ros.model.movement import BOUND, MOVEMENTS, TURNS
 from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.cycle import split_cycle
+from intersim_ros.road.rings import full_splits
 from intersim_ros.road.road import Road
 
 BOUNDS = {"NB": "Northbound", "SB": "Southbound", "EB": "Eastbound", "WB": "Westbound"}
@@ -75,7 +76,7 @@ def period(scenario: Scenario) -> str:
 
 
 def _minutes(seconds: float) -> str:
-    return f"{seconds / 60:.4g} min"
+    return f"{seconds:.0f} s" if round(seconds) % 60 else f"{seconds / 60:.0f} min"
 
 
 def legs(road: Road, demand: dict[str, float]) -> list[Leg]:
@@ -110,7 +111,7 @@ def conditions(scenario: Scenario) -> list[str]:
         f"{100 * lorries:.3g}% are lorries and {100 * buses:.3g}% are buses.",
         f"Human drivers follow at {scenario.hdv.headway:g} s, and need a gap of "
         f"{scenario.hdv.critical_gap:g} s where they give way. CAVs follow at "
-        f"{scenario.cav.reaction_time:g} s. Neither was calibrated at this junction.",
+        f"{scenario.cav.reaction_time:g} s. None of this comes from the counts.",
     ]
 
 
@@ -127,19 +128,26 @@ def control(scenario: Scenario, road: Road) -> str:
     on_red = ", ".join(
         BOUNDS[BOUND[s]].lower() for s in signal.turn_on_red if scenario.road.lanes.get(s)
     )
-    return f"{text}. Kerbside turns on red: {on_red or 'none'}."
+    yielding = (each for each, row in zip(road.movements, road.gives_way, strict=True) if row.any())
+    turns = ", ".join(f"{BOUNDS[each.name[:2]].lower()} {each.turn}" for each in yielding)
+    return f"{text}. Giving way on green: {turns or 'none'}. Turning on red: {on_red or 'none'}."
+
+
+def _fixed_greens(scenario: Scenario, road: Road) -> list[float]:
+    if road.ringed:
+        return [end - start for start, end in full_splits(road.timings, scenario.signal.cycle)[0]]
+    return split_cycle(scenario.signal.splits or [1.0] * len(road.phases), scenario, road)
 
 
 def phases(scenario: Scenario, road: Road) -> list[list[str]]:
-    signal, count = scenario.signal, len(road.phases)
+    signal = scenario.signal
     table = [["Movements with green", "Green, s", "Amber, s", "All-red, s"]]
     for k, (phase, timing) in enumerate(zip(road.phases, road.timings, strict=True)):
         green = f"{timing.min_green:g} or more"
         if signal.policy == "actuated":
             green = f"{timing.min_green:g} to {timing.max_green:g}"
         elif signal.policy == "fixed":
-            greens = split_cycle(signal.splits or [1.0] * count, scenario, road)
-            green = f"{timing.max_green if road.ringed else greens[k]:.3g}"
+            green = f"{_fixed_greens(scenario, road)[k]:.3g}"
         names = [road.movements[m].name for m in phase]
         served = "; ".join(
             f"{name} {', '.join(MOVEMENTS[n].turn for n in names if n[:2] == bound)}"

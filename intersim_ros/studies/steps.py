@@ -73,7 +73,8 @@ class Step(NamedTuple):
                 _mean([each.get("degree_of_saturation") for each in figures]),
                 queue,
                 room,
-                any(part.overflows for part in parts) or bool(room and queue and queue > room),
+                any(part.overflows for part in parts)
+                or bool(room and queue and round(queue) > round(room)),
             )
 
         for bound, names in itertools.groupby(filter(demand.get, MOVEMENTS), lambda n: n[:2]):
@@ -114,7 +115,8 @@ class Gain(NamedTuple):
 
 
 def is_stepped(study: Study) -> bool:
-    return bool(study.baseline) and list(study.axes) == ["case", "penetration"]
+    plain = list(study.axes) == ["case", "penetration"] and not study.cells[0].reference
+    return plain and bool(study.baseline)
 
 
 class Steps:
@@ -165,7 +167,12 @@ class Steps:
             if gain.cause == "CAVs" and gain.after.share == most
         ]
         cavs = f"With {_cavs(most)} in place of none, it {', and '.join(added)}."
-        return ["; ".join(clauses) + ".", *[cavs] * bool(added)]
+        over = [str(step.number) for step in self.steps if (step.rows()[-1].saturation or 0) > 1]
+        warning = (
+            f"Demand is over capacity in step{'s' * (len(over) > 1)} {', '.join(over)}, where "
+            "delay would go on growing in a longer period."
+        )
+        return ["; ".join(clauses) + ".", *[cavs] * bool(added), *[warning] * bool(over)]
 
     def steps_table(self) -> Table:
         table = [["Step", "Control delay, s", "Level", "Saturation", "Petrol, g", "Close calls"]]
@@ -189,7 +196,7 @@ class Steps:
             between = f"{gain.before.number} to {gain.after.number}"
             gains.append([gain.name, between, signed(gain.change(DELAY)), gain.verdict(DELAY)])
         parts = [
-            [self.study.title, *textwrap.wrap(" ".join(self.answer()), WIDTH)],
+            [textwrap.fill(text, WIDTH) for text in (self.study.title, *self.answer())],
             _fitted(self.steps_table()),
             _fitted(gains) if self.gains else [],
             [

@@ -101,6 +101,7 @@ def test_a_sweep_gives_each_runs_figures_and_resumes_only_the_same_study(study, 
         assert f"{mean:.2f} ±" in text
         assert f"{mean / 40 - 1:+.1%}" in text
         assert "24 of 24 vehicles finished" in text
+    assert max(len(line) for line in printed.splitlines() if str(out) not in line) <= 100
     assert "<svg" in html
     assert "<script" not in html
     assert "<b>" not in html
@@ -228,13 +229,16 @@ def test_counts_runs_an_intersection_beside_itself_without_cavs(tmp_path, capsys
     settings = ["penetration=30%", "seeds=2", "demand.vehicles=8"]
     assert main(["counts", str(counts), "--peak", "am", "--out", str(out), *settings]) == 0
     assert [row["penetration"] for row in table(out)] == ["0", "0", "0.3", "0.3"] * 2
-    steps = capsys.readouterr().out.split("step by step:\n")[1].splitlines()[:3]
-    starts = "1. today's signal, humans only", "2. today's signal: 30% CAVs", "3. predictive: 30%"
-    assert all(map(str.startswith, steps, starts))
+    assert [row["case"] for row in table(out)] == ["today's signal"] * 4 + ["predictive"] * 4
+    printed, report = capsys.readouterr().out, (out / "report.html").read_text()
     baseline = [float(row["mean_control_delay"]) for row in table(out)[:2]]
-    assert f"{sum(baseline) / 2:.1f} s" in steps[0]
+    for text in (printed, report):
+        assert f"under the assumed signal is {sum(baseline) / 2:.1f} s" in text
+        assert "today" not in text.lower()
+    assert "example_counts.csv" in report and "with no warm-up" in report
     assert main(["sweep", str(out / "study.yaml"), "--out", str(out)]) == 0
     assert "Resuming: 8 of 8" in capsys.readouterr().err
+    assert (out / "report.html").read_text() == report
 
 
 def test_a_sweep_with_no_finished_run_still_has_a_page(study):
@@ -268,6 +272,9 @@ def test_the_bundled_studies_have_their_stated_size():
         ("grid: {seed: [1, 2]}", "a study takes `seeds`"),
         ("grid: {step: [0.1]}\ncases: {a: {step: 0.2}}", "step is set twice"),
         ("seeds: 0", "seeds is 0"),
+        ("warm_up: -1", "warm_up is -1"),
+        ("labels: {a: b}", "it must give text for some cases"),
+        ("notes: [[a]]", "it must be text"),
         ("seeds: 60000\ngrid: {step: [0.1, 0.2]}", "120,000 runs; the limits are"),
         ("reference: {mean_delay: [1, 2]}", "a list of 1, one for each point"),
     ],
