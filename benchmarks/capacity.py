@@ -25,11 +25,12 @@ for preset, policy, penetration in itertools.product(PRESETS, POLICIES, (0, 0.5,
 # An actuated street with turns on red, from within capacity to over it.
 COUNTS = {"NBL": 150, "NBT": 900, "NBR": 300, "SBL": 100, "SBT": 700, "EBT": 350, "WBT": 200}
 LANES = {"S": ["L", "T", "T", "R"], "N": ["L", "T", "T"], "E": ["T"], "W": ["T"]}
-print("\nstreet, veh/h  estimated  control delay  time to clear")
-for rate in (2000, 2700, 3400, 4100, 4800):
+print("\nstreet, veh/h  worst movement  estimated  arrivals over throughput")
+for rate in (2700, 3400, 3700, 4100):
     settings = {"demand.volumes": [COUNTS], "demand.interval": PERIOD, "demand.rate": rate}
     scenario = load_scenario("street", settings | {"road.lanes": LANES, "penetration": 0})
-    summary = simulate(scenario, None)
-    capacity, delay = summary["capacity"], summary["mean_control_delay"]
-    degree, clear = capacity["degree_of_saturation"], capacity["time_to_clear"]
-    print(f"{rate:13}{degree:11.2f}{delay:15.0f}{clear:15.0f}", flush=True)
+    movements = simulate(scenario, None)["by_movement"]
+    name = max(COUNTS, key=lambda name: movements[name]["degree_of_saturation"])
+    worst = movements[name]
+    measured = 3600 * worst["arrived"] / PERIOD / worst["throughput"]
+    print(f"{rate:13}{name:>16}{worst['degree_of_saturation']:11.2f}{measured:26.2f}", flush=True)

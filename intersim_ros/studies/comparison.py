@@ -5,6 +5,8 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import yaml
+
 from intersim_ros.counts.fitting import NO_TRAFFIC, POLICIES, fit_scenario
 from intersim_ros.counts.reading import Reading
 from intersim_ros.model.errors import InputError
@@ -45,18 +47,19 @@ def compare(reading: Reading, overrides: Settings, source: str) -> Comparison:
         "warm_up": warm_up if warm_up is not None else _warm_up(reading, settings),
         "grid": {"penetration": sorted(shares)},
     }
+    own = fitted.signal_is_the_files()
     if policy := layer(settings).get("signal.policy"):
-        label = f"the {POLICIES[policy]} signal"
+        label = f"the {'' if own else 'assumed '}{POLICIES[policy]} signal"
         tree |= {"cases": {policy: {}}, "baseline": policy, "labels": {policy: label}}
     else:
-        label = TODAY if fitted.signal_is_the_files() else "the assumed signal"
+        label = TODAY if own else "the assumed signal"
         tree |= {
             "cases": {TODAY: {}, "predictive": {"signal.policy": "predictive"}},
             "baseline": TODAY,
             "labels": {TODAY: label, "predictive": "the predictive signal"},
         }
-    tree["notes"] = [_for_a_client(note) for note in reading.notes + fitted.assumptions][:200]
-    files = {SCENARIO: fitted.text, STUDY: dump_settings(tree)}
+    notes = [_for_a_client(note) for note in reading.notes + fitted.assumptions][:200]
+    files = {SCENARIO: fitted.text, STUDY: dump_settings(tree) + yaml.safe_dump({"notes": notes})}
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
             Path(folder, name).write_text(text, encoding="utf-8")

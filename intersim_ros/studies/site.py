@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from intersim_ros.model.movement import BOUND, MOVEMENTS, TURNS
@@ -125,12 +126,14 @@ def control(scenario: Scenario, road: Road) -> str:
         text += f". The cycle is {signal.cycle:g} s"
     elif signal.policy == "predictive":
         text += f". No lane is held at red for more than {signal.max_wait:g} s"
-    on_red = ", ".join(
-        BOUNDS[BOUND[s]].lower() for s in signal.turn_on_red if scenario.road.lanes.get(s)
-    )
-    yielding = (each for each, row in zip(road.movements, road.gives_way, strict=True) if row.any())
-    turns = ", ".join(f"{BOUNDS[each.name[:2]].lower()} {each.turn}" for each in yielding)
-    return f"{text}. Giving way on green: {turns or 'none'}. Turning on red: {on_red or 'none'}."
+
+    def turns(indices: Iterable[int]) -> str:
+        own = (road.movements[k] for k in sorted(set(indices)))
+        return ", ".join(f"{BOUNDS[m.name[:2]].lower()} {m.turn}" for m in own) or "none"
+
+    on_red = road.paths["movement"][road.paths["turns_on_red"]]
+    yielding = turns(road.gives_way.nonzero()[0])
+    return f"{text}. Giving way on green: {yielding}. Turning on red: {turns(on_red)}."
 
 
 def _fixed_greens(scenario: Scenario, road: Road) -> list[float]:
