@@ -12,7 +12,7 @@ from intersim_ros.counts.reading import Reading
 from intersim_ros.model.errors import InputError
 from intersim_ros.scenario.loading import dump_settings, layer
 from intersim_ros.scenario.settings import Settings
-from intersim_ros.studies.study import Study, load_study, seed_list
+from intersim_ros.studies.study import Study, load_study, seed_list, warm_up_length
 
 SCENARIO, STUDY = "intersection.yaml", "study.yaml"
 TODAY = "today's signal"  # programs find the case in runs.csv by this; its label says what it is
@@ -44,7 +44,7 @@ def compare(reading: Reading, overrides: Settings, source: str) -> Comparison:
         "source": source,
         "scenario": SCENARIO,
         "seeds": seeds,
-        "warm_up": warm_up if warm_up is not None else _warm_up(reading, settings),
+        "warm_up": _warm_up(reading, settings) if warm_up is None else warm_up_length(warm_up),
         "grid": {"penetration": sorted(shares)},
     }
     own = fitted.signal_is_the_files()

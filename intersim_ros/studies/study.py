@@ -108,7 +108,7 @@ def load_study(source: str | Path, overrides: Mapping[str, Any]) -> Study:
     for key in ("title", "scenario", "baseline", "source"):
         if not isinstance(tree.get(key) or "", str):
             raise InputError(f"{path}: {key} is {show(tree[key])}; it must be text")
-    warm_up = checked("warm_up", _WARM_UP, settings.pop("warm_up", tree.get("warm_up") or 0))
+    warm_up = warm_up_length(settings.pop("warm_up", tree.get("warm_up") or 0))
     base = source_layers(tree.get("scenario") or "default", path.parent)
     base.append(_layer(_mapping(tree, "settings", path), path.parent))
     axes, top = _axes(tree, path), _layer(settings, Path())
@@ -150,6 +150,10 @@ def load_study(source: str | Path, overrides: Mapping[str, Any]) -> Study:
     )
 
 
+def warm_up_length(value: Any) -> float:
+    return float(checked("warm_up", _WARM_UP, value))
+
+
 def _warmed_up(scenario: Scenario, seconds: float) -> Scenario:
     """With traffic at the opening rate before its period, unless its arrivals are numbered."""
     demand = scenario.demand
@@ -159,6 +163,11 @@ def _warmed_up(scenario: Scenario, seconds: float) -> Scenario:
         parts = math.ceil(demand.interval / max(seconds, 60))
         interval = demand.interval / parts
         before = math.ceil(seconds / interval - 1e-9)
+        if before + parts * len(old) > (most := schemas()["demand.volumes"]["maxItems"]):
+            raise InputError(
+                f"warm_up is {seconds:g} s, which makes over {most} intervals of demand.volumes; "
+                "set it to one demand.interval, or shorten the period"
+            )
         new = [old[0]] * before + [each for each in old for _ in range(parts)]
         was, now = (sum(sum(each.values()) for each in rows) / len(rows) for rows in (old, new))
         rate = demand.rate * now / was if demand.rate and was else demand.rate  # it is their mean

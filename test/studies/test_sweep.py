@@ -273,6 +273,7 @@ def test_the_bundled_studies_have_their_stated_size():
         ("grid: {step: [0.1]}\ncases: {a: {step: 0.2}}", "step is set twice"),
         ("seeds: 0", "seeds is 0"),
         ("warm_up: -1", "warm_up is -1"),
+        ("warm_up: 9000\nsettings: {demand.volumes: [{NBT: 9}], demand.interval: 1}", "over 2016"),
         ("labels: {a: b}", "it must give text for some cases"),
         ("notes: [[a]]", "it must be text"),
         ("seeds: 60000\ngrid: {step: [0.1, 0.2]}", "120,000 runs; the limits are"),
