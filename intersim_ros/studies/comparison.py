@@ -39,7 +39,7 @@ def compare(reading: Reading, overrides: Settings, source: str) -> Comparison:
     if not (counted or any(key.startswith("demand") for key in settings)):
         raise InputError(f"{reading.title()}: {NO_TRAFFIC}")
     fitted = fit_scenario(reading, settings)
-    tree = {
+    tree: Settings = {
         "title": reading.title(),
         "source": source,
         "scenario": SCENARIO,
