@@ -35,7 +35,7 @@ road:
   bearings: {}                # degrees clockwise from north; a leg left out lies as it is named
   setback: null               # m from each corner to the stop line; null puts them in a square
   drive_on: right
-  map: null                   # a Lanelet2 map or a SUMO network, instead of the shape above
+  map: null                   # a Lanelet2 map, SUMO network or .sumocfg, instead of the shape above
   junction: null              # its id there; they are listed if there is a choice
   survey: null                # what was read from the map, kept so that a result needs no map
 

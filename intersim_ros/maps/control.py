@@ -9,10 +9,10 @@ from typing import Any
 from intersim_ros.maps.geometry.survey import Survey
 from intersim_ros.maps.legs import Way
 from intersim_ros.maps.site import Actuation, Site, Step
-from intersim_ros.model.classes import in_use
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import APPROACHES, MOVEMENTS, Movement
 from intersim_ros.model.scenario import Scenario
+from intersim_ros.road.road import least_amber, time_to_yield
 
 _BEST_FIRST = "Ggysr"
 _AMBER = 3.0  # s, for a change that shows none
@@ -139,13 +139,7 @@ def _detection(actuation: Actuation, rings: list[dict[str, Any]], limit: float) 
 
 def _shortest_change(scenario: Scenario, limit: float) -> tuple[float, float]:
     """The amber, and the amber with all-red, that a scenario must have at that speed limit."""
-    hdv, cav, used = scenario.hdv, scenario.cav, in_use(scenario).values()
-
-    def stopping(speed: float, decel: float) -> float:
-        return max(min(speed, c.max_speed, limit) / (2 * min(decel, c.max_decel)) for c in used)
-
-    amber = max(0.5 + (1 + hdv.variation) * stopping(hdv.desired_speed, hdv.max_decel), 1.0)
-    whole = stopping(cav.max_speed, cav.max_decel)
+    amber, whole = max(least_amber(scenario, limit), 1.0), time_to_yield(scenario, limit)
     return math.ceil(10 * amber) / 10, math.ceil(10 * whole + 1e-6) / 10
 
 
@@ -195,7 +189,7 @@ def _is_stage(shown: Colours, before: Colours) -> bool:
 def _phase(
     steps: list[tuple[Step, Colours]],
     actuation: Actuation | None,
-    least_amber: float,
+    shortest_amber: float,
     least_change: float,
 ) -> dict[str, Any]:
     """A stage, and the steps up to the next."""
@@ -207,7 +201,7 @@ def _phase(
     # Every phase ends in amber, which continuing greens skip. What the program lacks of it comes
     # out of the all-red, and then out of the green.
     change = amber + rest
-    amber = min(max(amber or min(rest, _AMBER) or _AMBER, least_amber), 10.0)
+    amber = min(max(amber or min(rest, _AMBER) or _AMBER, shortest_amber), 10.0)
     early = max(amber, least_change, change) - change
     most = min(max((most if actuation else usual) - early, 1.0), 600.0)
     least = min(max(least - early, 1.0) if actuation else 5.0, most)

@@ -104,7 +104,7 @@ class Road:
     def _all_red_needed(self, scenario: Scenario) -> float:
         """Long enough for the last car through amber to clear before anyone can meet it."""
         hdv, amber = scenario.hdv, scenario.signal.amber
-        needed = max(1.0, time_to_yield(scenario, self) - amber)
+        needed = max(1.0, time_to_yield(scenario, self.paths["speed_limit"].max()) - amber)
         for a, b in np.argwhere(self.pairs["conflict"]):
             leaving, entering = self.paths[a], self.paths[b]
             if not self.conflicts[leaving.movement, entering.movement]:
@@ -118,10 +118,19 @@ class Road:
         return math.ceil(2 * needed) / 2
 
 
-def time_to_yield(scenario: Scenario, road: Road) -> float:
+def least_amber(scenario: Scenario, limit: float) -> float:
+    """With any less, some driver could neither stop nor reach the line before red."""
+    hdv = scenario.hdv
+    stopping = _stopping(scenario, min(hdv.desired_speed, limit), hdv.max_decel)
+    return 0.5 + (1 + hdv.variation) * stopping
+
+
+def time_to_yield(scenario: Scenario, limit: float) -> float:
     """The least clearance in which any CAV that is timed for the next green can still stop."""
-    cav, limit = scenario.cav, float(road.paths["speed_limit"].max())
-    return max(
-        min(cav.max_speed, each.max_speed, limit) / (2 * min(cav.max_decel, each.max_decel))
-        for each in in_use(scenario).values()
-    )
+    return _stopping(scenario, min(scenario.cav.max_speed, limit), scenario.cav.max_decel)
+
+
+def _stopping(scenario: Scenario, speed: float, decel: float) -> float:
+    """The longest braking distance of any class, in s at its speed."""
+    used = in_use(scenario).values()
+    return float(max(min(speed, c.max_speed) / (2 * min(decel, c.max_decel)) for c in used))

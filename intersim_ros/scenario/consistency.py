@@ -12,7 +12,7 @@ from intersim_ros.model.scenario import Scenario
 from intersim_ros.road.conflicts import cut_in
 from intersim_ros.road.lanes import turns_outwards
 from intersim_ros.road.rings import detection_zone, full_splits
-from intersim_ros.road.road import Road, time_to_yield
+from intersim_ros.road.road import Road, least_amber, time_to_yield
 
 _SIGHT = 5.0  # s of approach at full speed
 
@@ -116,18 +116,13 @@ def _check_changes(scenario: Scenario, road: Road) -> None:
     for k, (phase, timing) in enumerate(zip(road.phases, road.timings, strict=True)):
         key = f"signal.rings[{k}]" if road.ringed else "signal"
         limits = paths["speed_limit"][np.isin(paths["movement"], phase)]
-        limit = float(limits.max(initial=0))
-        # Any shorter, and some driver could neither stop nor reach the line before red.
-        amber = 0.5 + spread * max(
-            min(hdv.desired_speed, each.max_speed, limit) / (2 * min(hdv.max_decel, each.max_decel))
-            for each in in_use(scenario).values()
-        )
+        amber = least_amber(scenario, limits.max(initial=0))
         _require(
             timing.amber >= amber,
             f"{key}.amber is {timing.amber:g} s; at hdv.desired_speed or the speed limit it must "
             f"be {amber:.2f} or more",
         )
-        clearance = time_to_yield(scenario, road)
+        clearance = time_to_yield(scenario, paths["speed_limit"].max())
         _require(
             timing.clearance >= clearance or not phase,
             f"{key}.amber and {key}.all_red add up to {timing.clearance:g} s; for a CAV to yield "
