@@ -125,7 +125,9 @@ def _add_counts_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--date", metavar="D", help="such as 2025-11-18 (the busiest)")
     parser.add_argument("--from", dest="start", metavar="07:00", help="the start (the peak hour)")
     parser.add_argument("--to", dest="end", metavar="08:00", help="the end (an hour later)")
-    parser.add_argument("--peak", type=str.lower, choices=("am", "pm"), help="that peak hour")
+    parser.add_argument(
+        "--peak", type=str.lower, choices=("am", "midday", "pm"), help="that peak hour"
+    )
     parser.add_argument("--sheet", metavar="NAME", help="read only this sheet of a workbook")
     parser.add_argument(
         "--north", type=str.lower, choices=("leg", "direction"), help="what North names in the file"
@@ -136,6 +138,14 @@ def _add_counts_options(parser: argparse.ArgumentParser) -> None:
         choices=("start", "end"),
         help="what a time marks of its interval",
     )
+    minutes = _checked(int, lambda n: 1 <= n <= 1440, "a number of minutes from 1 to 1440")
+    parser.add_argument("--interval", type=minutes, metavar="MIN", help="how long each count lasts")
+    parser.add_argument("--clock", type=int, choices=(12, 24), help="of times without AM or PM")
+    for flag, metavar, text in (
+        ("--ignore", "NAME", "leave out this sheet, class, column or row; or `totals`"),
+        ("--read-as", "NAME=MEANING", "what a heading, cell or sheet means, as in Ost=EB"),
+    ):
+        parser.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--scenario", type=Path, metavar="FILE", help="write a ready scenario")
     _add_folder_options(parser, "replace the scenario, or the results that DIR holds")

@@ -125,7 +125,7 @@ def _counts(arguments: Arguments) -> int:
     if runs and (arguments.json or arguments.scenario):
         raise InputError("--json and --scenario cannot go with a run; give them on their own")
     period = Period(arguments.date, arguments.start, arguments.end, arguments.peak)
-    hints = Hints(arguments.sheet, arguments.north, arguments.times)
+    hints = Hints(*(getattr(arguments, name) for name in Hints._fields))
     reading = read_counts(Path(arguments.source), arguments.intersection, period, hints)
     if runs:
         from intersim_ros.studies.comparison import compare

@@ -24,11 +24,11 @@ def clock(minutes: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
-def time_of_day(text: str) -> int | None:
+def time_of_day(text: str, floor: bool = False) -> int | None:
     """Minutes since midnight, from 7:15, 0715, 715, 7.15, 7:15 AM or a spreadsheet's 0.30208."""
     text = " ".join(text.lower().split())
     if re.fullmatch(r"0[.,](\d|\d{3,20}|25|75)", text):
-        return round(float(text.replace(",", ".")) * DAY)
+        return int(float(text.replace(",", ".")) * DAY + (1e-4 if floor else 0.5))
     if re.fullmatch(r"\d{1,4}(\.0)?", text):
         text = text.removesuffix(".0").zfill(4)
     if not (match := _CLOCK.fullmatch(text)):
@@ -36,7 +36,7 @@ def time_of_day(text: str) -> int | None:
     hour, minute, second = (int(part or 0) for part in match.groups()[:3])
     if match[4]:
         hour = hour % 12 + 12 * (match[4] == "p") if hour <= 12 else DAY
-    minutes = 60 * hour + minute + (second >= 30)
+    minutes = 60 * hour + minute + (second >= 30 and not floor)
     return minutes if minute < 60 and minutes <= DAY else None
 
 
@@ -70,10 +70,10 @@ def is_date(text: str) -> bool:
     return bool(_readings(text))
 
 
-def day_before(name: str) -> str:
+def days_later(name: str, days: int) -> str:
     """Of a date as `name_dates` gives it. One that is not known for sure stays as it is."""
     try:
-        return (datetime.date.fromisoformat(name) - datetime.timedelta(1)).isoformat()
+        return (datetime.date.fromisoformat(name) + datetime.timedelta(days)).isoformat()
     except (ValueError, OverflowError):
         return name
 

@@ -2,28 +2,28 @@
 
 import itertools
 from pathlib import Path
-from typing import NamedTuple
 
 from intersim_ros.counts.reading import COUNTED, U_TURNS, Reading, plain
-from intersim_ros.counts.tables import account, classes
+from intersim_ros.counts.tables import account, classes, dropped, totals
 from intersim_ros.counts.tables.count_table import SUM, CountRow
+from intersim_ros.counts.tables.hints import Hints as Hints
+from intersim_ros.counts.tables.hints import Ignored, renamed, to_ignore
 from intersim_ros.counts.tables.intervals import Period as Period
-from intersim_ros.counts.tables.intervals import Timetable, asked, marks, peak, timetable
+from intersim_ros.counts.tables.intervals import (
+    Timetable,
+    asked,
+    marks,
+    named_peak,
+    peak,
+    timetable,
+    untimed,
+)
 from intersim_ros.counts.tables.sites import Site, pick_sheet, read_site
 from intersim_ros.counts.tables.tally import Cells, Tally
 from intersim_ros.counts.utdf.intersection import read_utdf
 from intersim_ros.model.errors import InputError, listed
 from intersim_ros.model.movement import MOVEMENTS
 from intersim_ros.scenario.tables import read_sheets
-
-
-class Hints(NamedTuple):
-    """The user's word on what a file leaves open."""
-
-    sheet: str | None = None
-    north: str | None = None  # leg or direction
-    times: str | None = None  # start or end
-
 
 _NO_HINTS = Hints()
 _SPARE = ("", "all", "derived", "unmotorised")  # kinds that the volumes can do without
@@ -35,60 +35,81 @@ def read_counts(
     sheets = everything = read_sheets(path)
     if hints.sheet is not None:
         sheets = pick_sheet(sheets, hints.sheet, path)
+    ignored = Ignored(hints.ignore)
+    unwanted = {
+        "--sheet": [name for name in everything if name not in sheets],
+        "--ignore": [name for name in sheets if ignored.covers(name)],
+    }
+    sheets = {name: rows for name, rows in sheets.items() if name not in unwanted["--ignore"]}
+    sheets = renamed(sheets, hints.read_as, path)
     rows, wanted = [*itertools.chain(*sheets.values())], intersection
     reading = read_utdf(rows, wanted, path)
     if reading is None:
-        reading = _read_table(read_site(sheets, wanted, path), period, hints, path)
-    if reading.start is None and any(period):
+        reading = _read_table(read_site(sheets, wanted, path), period, hints, ignored, path)
+    elif reading.start is None and any(period):
         raise InputError(f"{path} has volumes without times; leave out --date, --from and --peak")
-    if others := [name for name in everything if name not in sheets]:
-        reading.leave_out(f"sheets not read, because of --sheet: {listed(others, 12)}")
+    ignored.check(path)
+    for option, names in unwanted.items():
+        if names:
+            reading.leave_out(f"sheets not read, because of {option}: {listed(names, 12)}")
     if turning := [f"{name} {reading.mean(name):g}" for name in U_TURNS if reading.mean(name)]:
         reading.leave_out(f"U-turns are not simulated, and left out: {listed(turning)} veh/h")
     return reading
 
 
-def _read_table(site: Site, period: Period, hints: Hints, path: Path) -> Reading:
+def _read_table(site: Site, period: Period, hints: Hints, ignored: Ignored, path: Path) -> Reading:
+    site = site._replace(rows=totals.mark_sums(site.rows))
     rows, summaries = _counts(site)
     cells = Cells(rows, site.labels, hints.north)
+    cells.kinds |= {name: "ignored" for name in cells.kinds if ignored.covers(name)}
+    unheaded = dropped.check_columns(_motorised(rows, site, cells.kinds), ignored)
+    dropped.check_rows(_motorised(site.rows, site, cells.kinds), ignored)
     timed = rows[0].start is not None
-    if timed:
-        table = timetable(rows, site.dates, period.date, hints.times)
-    else:
-        table = Timetable({"": {0: rows}}, 60, [])
+    table = timetable(rows, site.dates, period.date, hints) if timed else untimed(rows)
     _check_covered(table, cells)
-    is_peak = timed and period.start is None and period.end is None
+    is_peak = not timed or (period.start is None and period.end is None)
     slots = [(date, start) for date, day in table.days.items() for start in day]
-    if timed and not is_peak:
+    if not is_peak:
         slots = asked(table, period, path)
     tallies = {(d, s): cells.tally(table.days[d][s], s if timed else None) for d, s in slots}
     present = {series.vehicles for tally in tallies.values() for series in tally}
     named = {name: kind for name, kind in cells.kinds.items() if name in present}
     kinds = classes.settle_kinds(named, tallies.values())
+    classes.check_known([*tallies.values()], kinds, cells.captions, path)
     if is_peak:
-        totals = {slot: _total(tally, kinds) for slot, tally in tallies.items()}
-        slots = peak(totals, table.interval, period.peak, path)
+        sums = {slot: _total(tally, kinds) for slot, tally in tallies.items()}
+        slots = (
+            peak(sums, table.interval, period.peak, path)
+            if timed
+            else named_peak(sums, period, path)
+        )
     chosen = {start: table.days[date][start] for date, start in slots}
-    counted = [tallies[slot] for slot in slots]
+    counted, used = [tallies[slot] for slot in slots], [*itertools.chain(*chosen.values())]
+    dropped.check_measures(used, kinds)
+    sources = _motorised(used, site, kinds)
 
     reading = Reading(site.title, [], table.interval)
-    _fill_volumes(reading, counted, kinds)
+    _fill_volumes(reading, counted, kinds, ignored, path)
     reading.layout = account.layout(rows, site.labels) + classes.describe(kinds)
     if timed:
         reading.date, reading.start = slots[0][0] or None, slots[0][1]
-        _note_times(reading, rows, hints.times)
-    else:
-        reading.notes.append("the file has no times, so its counts are taken as one hour's")
-    if is_peak:
+        _note_times(reading, used, hints.times)
+    reading.layout.append(account.period(sources, len(slots), table.interval))
+    if is_peak and (timed or slots[0][0]):
         kind = "hour" if len(slots) * table.interval == 60 else "period"
-        reading.notes.insert(
-            0, f"this is the {period.peak + ' ' if period.peak else ''}peak {kind}"
-        )
-    reading.notes += cells.notes + classes.doubts(counted, kinds, named)
+        name = period.peak if timed else slots[0][0]
+        reading.notes.insert(0, f"this is the {name + ' ' if name else ''}peak {kind}")
+    reading.notes += table.notes + cells.notes + classes.doubts(counted, kinds, named)
     reading.notes += account.gaps(chosen, rows, cells, counted)
     again = [row._replace(skipped=SUM) for row in summaries + table.longer + cells.repeats]
+    if ignored.covers("totals"):
+        reading.notes.append("the file's totals are not checked, because of --ignore")
+    else:
+        agreed, doubts = totals.check_totals(sources, site.rows + again)
+        reading.layout += [f"the file's totals agree: {listed(agreed, 8)}"] * bool(agreed)
+        reading.notes += doubts
     reading.leave_out(
-        *account.unread([*itertools.chain(*chosen.values())], kinds),
+        *account.unread(used, kinds, unheaded),
         *account.skipped(site.rows + again),
         *classes.left_out(kinds),
         *site.left_out,
@@ -96,12 +117,24 @@ def _read_table(site: Site, period: Period, hints: Hints, path: Path) -> Reading
     return reading
 
 
+def _motorised(rows: list[CountRow], site: Site, kinds: dict[str, str]) -> list[CountRow]:
+    """Less the blocks that the volumes do not come from, whose faults do not matter."""
+    idle = ("unmotorised", "derived", "ignored")
+    blocks = {
+        block
+        for block, label in site.labels.items()
+        if kinds.get(label.vehicles or block.sheet, label.kind) not in idle
+    }
+    return [row for row in rows if row.block in blocks]
+
+
 def _counts(site: Site) -> tuple[list[CountRow], list[CountRow]]:
     """The rows to read, and those without times that stand beside them as a summary."""
     rows = [row for row in site.rows if not row.skipped]
     for row in rows:
-        if row.fault:
+        if row.fault and site.labels[row.block].kind != "unmotorised":
             raise row.fault
+    rows = [row for row in rows if not row.fault]
     timed = [row for row in rows if row.start is not None]
     if len({row.start for row in timed}) == 1 and timed[0].block.header.inferred:
         return [row._replace(start=None) for row in rows], []  # a remark, such as the peak's time
@@ -127,16 +160,24 @@ def _total(tally: Tally, kinds: dict[str, str]) -> float:
     return sum(value for name, value in classes.add_up(tally, kinds).items() if name in MOVEMENTS)
 
 
-def _fill_volumes(reading: Reading, tallies: list[Tally], kinds: dict[str, str]) -> None:
+def _fill_volumes(
+    reading: Reading, tallies: list[Tally], kinds: dict[str, str], ignored: Ignored, path: Path
+) -> None:
     for tally in tallies:
         counts = classes.add_up(tally, kinds).items()
         reading.volumes.append({name: plain(n * 60 / reading.interval) for name, n in counts})
     reading.classes = classes.shares(tallies, kinds)
     strays = sorted({name for each in reading.volumes for name in each} - {*COUNTED})
-    if lost := [f"{name} {reading.mean(name):g}" for name in strays if reading.mean(name)]:
-        reading.leave_out(
-            f"turns that four square legs do not have, left out: {listed(lost)} veh/h"
+    unasked = [name for name in strays if not ignored.covers(name) and reading.mean(name)]
+    lost = listed(f"{name} {reading.mean(name):g}" for name in strays if reading.mean(name))
+    if unasked:
+        whole = sum(map(reading.mean, (*COUNTED, *strays)))
+        raise InputError(
+            f"{path}: of {whole:g} veh/h, some make turns that four square legs do not have: "
+            f"{lost}; rename those with --read-as, or leave them out with {to_ignore(unasked)}"
         )
+    if lost:
+        reading.leave_out(f"turns that four square legs do not have, left out: {lost} veh/h")
     reading.volumes = [{k: v for k, v in each.items() if k in COUNTED} for each in reading.volumes]
 
 

@@ -12,6 +12,10 @@ from intersim_ros.model.libraries import library
 from intersim_ros.model.text import MB
 
 MAX_UNPACKED = 50 * MB  # xlsx is a zip file
+# Cells pack to a tenth or a thirtieth. Only endless repetition packs to under a hundredth.
+MAX_PACKING, MAX_REPEATED = 100, 1 * MB
+MAX_PREAMBLE = 5 * MB  # of the parts that openpyxl builds whole before it gives any cell
+_PREAMBLE = ("styles.xml", "workbook.xml", "[Content_Types].xml", ".rels", "core.xml", "custom.xml")
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 Book = dict[str, Iterable[Sequence[object]]]  # each sheet's rows, read as they are asked for
@@ -38,15 +42,36 @@ def open_workbook(data: bytes, path: Path) -> Iterator[Book]:
 
 
 def _xlsx(data: bytes, path: Path) -> Book:
-    import zipfile
-
+    _check_parts(data, path)
     openpyxl = library("openpyxl", f"reading {path}")
-    if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).filelist) > MAX_UNPACKED:
-        raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED // MB} MB")
-    sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+    )
+    sheets = book.worksheets
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs write them wrongly
     return {sheet.title: sheet.iter_rows(values_only=True) for sheet in sheets}
+
+
+def _check_parts(data: bytes, path: Path) -> None:
+    import zipfile
+
+    parts = zipfile.ZipFile(io.BytesIO(data)).filelist
+    if sum(part.file_size for part in parts) > MAX_UNPACKED:
+        raise InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED // MB} MB")
+    xml = [part for part in parts if not part.filename.startswith("xl/media/")]
+    repeated = [part for part in xml if part.file_size > MAX_PACKING * part.compress_size]
+    preamble = [part for part in xml if part.filename.endswith(_PREAMBLE)]
+    for some, limit, what in (
+        (repeated, MAX_REPEATED, f"parts that unpack to over {MAX_PACKING} times their size"),
+        (preamble, MAX_PREAMBLE, "styles, names and other parts that hold no cells"),
+    ):
+        if sum(part.file_size for part in some) > limit:
+            largest = max(some, key=lambda part: part.file_size).filename
+            raise InputError(
+                f"{path} is over the limit of {limit // MB} MB for {what}, such as "
+                f"{show(largest)}; copy the values to a new workbook, or save them as CSV"
+            )
 
 
 def _xls(data: bytes, path: Path) -> Book:

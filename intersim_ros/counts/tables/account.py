@@ -12,6 +12,7 @@ from intersim_ros.model.errors import listed, show
 from intersim_ros.model.movement import MOVEMENTS
 
 _KEYS = {"id": "site", "name": "site", "date": "date", "time": "time", "end": "end"}
+_KEYS |= {"period": "period"}
 _ORDER = ("approach", "turn", "class")
 
 
@@ -45,11 +46,14 @@ def _arrangement(block: Block, row: CountRow, given: Label) -> str:
     for at, sort in header.labels.items():
         sources |= dict.fromkeys(sort, column(at))
     for each in header.counts:
-        sources |= dict.fromkeys(each.label.says, "the headings")
-    if not any(each.label.says or each.time for each in header.counts):
+        own = each.label.says - ({"class"} if each.label.kind == "all" else set())
+        sources |= dict.fromkeys(own, "the headings")
+    if block.lists_vehicles:
+        sources["count"] = "the rows, each of which is one vehicle"
+    elif not any(each.label.says or each.time for each in header.counts):
         sources["count"] = column(header.counts[0].at)
     names = defaultdict(list)
-    for name in ("site", "date", "time", "end", *_ORDER, "count"):
+    for name in ("site", "date", "period", "time", "end", *_ORDER, "count"):
         if name in sources:
             names[sources[name]].append(name)
     return "; ".join(f"{', '.join(each)} from {source}" for source, each in names.items())
@@ -74,21 +78,28 @@ def lines(rows: Iterable[CountRow]) -> str:
     return listed(parts, 8)
 
 
+def period(rows: list[CountRow], intervals: int, minutes: int) -> str:
+    """Which rows the volumes come from, and how they became veh/h."""
+    whole = intervals * minutes
+    scaled = f", times {60 / whole:.3g} to make an hour" * (whole != 60)
+    return f"the volumes are {intervals} x {minutes} min from {lines(rows)}{scaled}"
+
+
 def skipped(rows: list[CountRow]) -> list[str]:
     sums = [row for row in rows if row.skipped == SUM]
     notes = [f"sums and summaries, not read: {lines(sums)}"] if sums else []
     if others := [row for row in rows if row.skipped not in ("", SUM)]:
-        names = listed(dict.fromkeys(row.skipped for row in others), 8)
+        names = listed(dict.fromkeys(show(row.skipped) for row in others), 8)
         notes.append(f"rows that are not understood, so not read: {names} on {lines(others)}")
     return notes
 
 
-def unread(rows: list[CountRow], kinds: dict[str, str]) -> list[str]:
+def unread(rows: list[CountRow], kinds: dict[str, str], unheaded: list[str]) -> list[str]:
     """Columns, and those who are not in a motor vehicle."""
     people = [name for name, kind in kinds.items() if kind == "unmotorised"]
-    columns: list[str] = []
+    columns = list(unheaded)
     for block in dict.fromkeys(row.block for row in rows):
-        for _, text, label in block.header.unread:
+        for _, text, label in block.header.unread.values():
             (people if label and label.kind == "unmotorised" else columns).append(text)
     notes = {"columns not read": columns, "pedestrians and bicycles are left out": people}
     return [f"{what}: {listed(dict.fromkeys(each), 12)}" for what, each in notes.items() if each]
@@ -107,6 +118,8 @@ def gaps(
     ever = {series.movement for series in motor}
     never = [name for name in MOVEMENTS if name not in ever]
     notes = [f"never counted here, so taken as 0: {listed(never)}"] if never else []
+    if rows[0].block.lists_vehicles:
+        return [*notes, "the list is taken to cover the whole of its first and last intervals"]
     missing: list[str] = []
     blank: list[str] = []
     for (start, each), tally in zip(chosen.items(), tallies, strict=True):

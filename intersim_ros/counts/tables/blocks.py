@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from intersim_ros.counts.clock import split_stamp, time_span
-from intersim_ros.counts.tables.header import Header, is_number, may_count, read_header
+from intersim_ros.counts.tables.header import Header, is_clock, is_number, may_count, read_header
 from intersim_ros.counts.tables.headings import read_headings, upper_rows
 from intersim_ros.counts.tables.labels import NOTHING, Label, said
 from intersim_ros.counts.tables.titles import Title, read_title
 from intersim_ros.model.errors import InputError
 from intersim_ros.scenario.tables import Row
 
-_LATEST_HEADER = 100  # rows; a file of something else is refused without being searched
+LATEST_HEADER = 100  # rows; a file of something else is refused without being searched
 _SAMPLE = 400  # rows that show what a column holds
 _GAP = 12  # rows with no numbers that end the sample
 _MOST_HEADERS = 5000
@@ -26,6 +26,7 @@ class Block:
     header: Header
     title: Title
     rows: list[Row] = field(default_factory=list)
+    lists_vehicles: bool = False  # each row is one vehicle, at its own time
 
 
 def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
@@ -46,7 +47,7 @@ def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
             if (tried := tried + 1) > _MOST_HEADERS:
                 raise InputError(f"{row.place}over the limit of {_MOST_HEADERS:,} rows of headings")
             over, body = upper_rows(above), list(_sample(rows, k + 1))
-            headings = read_headings(row, over)
+            headings = read_headings(_under(row, above[-1]) if above else row, over)
             # The table's own word comes first, as the NB in a title may be part of a ramp's name.
             found = read_header(row, headings, body, NOTHING)
             if not found and body:
@@ -57,19 +58,15 @@ def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
                 tried += len(body) // 10
             if found:
                 header, uppers = found, [*over, row]
-        if not header and k > _LATEST_HEADER:
+        if not header and k > LATEST_HEADER:
             break
         above = [*above[-_TITLE_LINES:], row]
     return blocks
 
 
-def has_numbers(row: Row, header: Header) -> bool:
-    return any(is_number(row.cell(column.at)) for column in header.counts)
-
-
 def _holds_counts(row: Row, header: Header) -> bool:
     """Even if all of them are missing."""
-    if has_numbers(row, header):
+    if any(is_number(row.cell(column.at)) for column in header.counts):
         return True
     if "time" in header.keys or "date" in header.keys:
         time = row.cell(header.keys.get("time", header.keys.get("date")))
@@ -88,8 +85,16 @@ def _may_be_header(row: Row) -> bool:
 
 
 def _are_units(row: Row, header: Row, above: Row) -> bool:
-    """Under headings that are complete, only classes can be a further row of them."""
-    return above is header and not any(said(cell).says - {"turn"} for cell in row.cells)
+    """Under headings that are complete, only classes and times can be a further row of them."""
+    return above is header and not any(said(c).says - {"turn"} or is_clock(c) for c in row.cells)
+
+
+def _under(row: Row, above: Row) -> Row:
+    """Beside times that stand under one heading, the other headings are a row higher."""
+    first = next(k for k, cell in enumerate(row.cells) if cell)
+    if not is_clock(row.cells[first]) or not said(above.cell(first)).quantity:
+        return row
+    return row._replace(cells=[*above.cells[:first], *row.cells[first:]])
 
 
 def _sample(rows: list[Row], start: int) -> Iterator[Row]:

@@ -4,8 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 
+from intersim_ros.counts.tables.hints import to_ignore, to_read_as
+from intersim_ros.counts.tables.measures import names_measure, names_people
 from intersim_ros.counts.tables.tally import Tally
-from intersim_ros.model.errors import listed
+from intersim_ros.model.errors import InputError, listed, show
 from intersim_ros.model.movement import MOVEMENTS
 
 _HEAVY = ("lorry", "bus")
@@ -30,6 +32,8 @@ def settle_kinds(named: dict[str, str], tallies: Collection[Tally]) -> dict[str,
             if value:
                 counts[name][k, movement] = value
     kinds = {name: kind or "other" for name, kind in named.items()}
+    if "pc" in kinds and any(re.search("car|auto|light", name) for name in kinds):
+        kinds["pc"] = "unmotorised"  # beside cars, P/C is pedal cycles and not passenger cars
 
     def others(name: str, among: tuple[str, ...]) -> list[_Counts]:
         """In the intervals that this class has, as a sum may be given for only some."""
@@ -54,22 +58,40 @@ def settle_kinds(named: dict[str, str], tallies: Collection[Tally]) -> dict[str,
     for name in unknown:
         parts = (_KNOWN, _MOTOR, (*_KNOWN, "unmotorised"), (*_MOTOR, "unmotorised"))
         summed = any(is_sum(name, among) for among in parts)
-        if not name or summed or (len(unknown) == 1 and holds_the_rest(name)):
+        if not summed and names_measure(name):
+            kinds[name] = "derived"
+        elif not summed and names_people(name):
+            kinds[name] = "unmotorised"
+        elif not name or summed or (len(unknown) == 1 and holds_the_rest(name)):
             kinds[name] = "all"
         elif _SUMMARY.search(name):
             kinds[name] = "derived"
     return kinds
 
 
+def check_known(
+    tallies: list[Tally], kinds: dict[str, str], captions: set[str], source: object
+) -> None:
+    """A sheet or a block of an unknown name may be one more class, or something else entirely."""
+    counted = {series.vehicles for tally in tallies for series, n in tally.items() if n}
+    unknown = [name for name in sorted(captions & counted) if kinds[name] == "other"]
+    if unknown and "all" not in kinds.values():
+        raise InputError(
+            f"{source}: {show(unknown[0])} is no known class of vehicle; add it to the others with "
+            f"{to_read_as(unknown[0], 'cars')}, or leave it out with {to_ignore(unknown[:1])}"
+        )
+
+
 def add_up(tally: Tally, kinds: dict[str, str]) -> dict[str, float]:
     """The motor vehicles of each movement."""
-    if len(kinds) == 1 and "unmotorised" not in kinds.values():
+    if len(kinds) == 1 and not {"unmotorised", "ignored"} & {*kinds.values()}:
         return {series.movement: value or 0 for series, value in tally.items()}
     volumes = {}
     for movement, by_kind in _by_kind(tally, kinds).items():
         parts = sum(by_kind.get(kind, 0) for kind in _MOTOR)
         total = by_kind.get("all", parts)
-        volumes[movement] = parts if total == parts + by_kind.get("unmotorised", 0) else total
+        people, ignored = by_kind.get("unmotorised", 0), by_kind.get("ignored", 0)
+        volumes[movement] = parts if total - parts in (people, ignored, people + ignored) else total
     return volumes
 
 
@@ -92,7 +114,7 @@ def describe(kinds: dict[str, str]) -> list[str]:
         if kind in _MOTOR
     ]
     if not added:
-        return []
+        return ["the counts are of all vehicles, with no classes"]
     sums = [name or "the counts with no class" for name, k in kinds.items() if k == "all"]
     if sums:
         return [f"all vehicles are in {sums[0]}; these are part of that: {listed(added)}"]
@@ -120,8 +142,12 @@ def doubts(tallies: list[Tally], kinds: dict[str, str], named: dict[str, str]) -
 
 
 def left_out(kinds: dict[str, str]) -> list[str]:
-    sums = [name for name, kind in kinds.items() if kind == "derived"]
-    return [f"figures derived from other classes, not added: {listed(sums)}"] if sums else []
+    notes = {
+        "derived": "figures that are no counts, or are derived from other classes, not added",
+        "ignored": "classes not added, because of --ignore",
+    }
+    names = {kind: [name for name in kinds if kinds[name] == kind] for kind in notes}
+    return [f"{note}: {listed(names[kind])}" for kind, note in notes.items() if names[kind]]
 
 
 def _sum(parts: list[_Counts]) -> _Counts:

@@ -1,18 +1,20 @@
 """Reads the rows of a block: whose counts each holds, and which rows are only sums."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from intersim_ros.counts.clock import DAY, split_stamp, time_span
-from intersim_ros.counts.tables.blocks import Block, has_numbers
+from intersim_ros.counts.clock import DAY, days_later, split_stamp, time_span
+from intersim_ros.counts.tables.blocks import Block
 from intersim_ros.counts.tables.header import Column, Header
 from intersim_ros.counts.tables.labels import NOTHING, Label
+from intersim_ros.counts.tables.measures import period_of
 from intersim_ros.model.errors import InputError, show
 from intersim_ros.scenario.spelling import fold, number
 from intersim_ros.scenario.tables import Row, check_width
 
-SUM = "sum"
+SUM = "\0sum"  # no cell's text
 _LONGEST_SUM = 400  # rows
 
 
@@ -31,6 +33,7 @@ class CountRow(NamedTuple):
     label: Label = NOTHING  # what the row itself says
     skipped: str = ""  # SUM, or the cell that is not understood
     fault: InputError | None = None  # raised only if its site is chosen
+    period: str = ""  # am, midday or pm, if the file names one
 
 
 def count_rows(blocks: list[Block]) -> Iterator[CountRow]:
@@ -51,7 +54,7 @@ def _block_rows(block: Block, last: dict[int, str]) -> Iterator[CountRow]:
     in_summary = False
     for k, row in enumerate(block.rows):
         if _is_total(row, header, placed[k]) or (
-            not placed[k] and (in_summary or 0 <= final < k or _is_sum(row, header, above))
+            not placed[k] and (in_summary or 0 <= final < k or rows_summed(row, header, above))
         ):
             in_summary = True
             site = last.get(header.keys.get("id", header.keys.get("name", -1)), "")
@@ -89,21 +92,26 @@ def _is_total(row: Row, header: Header, placed: bool) -> bool:
 
 @functools.lru_cache(maxsize=4096)
 def _ends_in_total(text: str) -> bool:
-    return fold(text).endswith(("total", "totals"))
+    return fold(text).endswith(("total", "totals")) or text.lower().rstrip(".").endswith(" tot")
 
 
-def _values(row: Row, header: Header) -> list[float]:
-    return [number(row.cell(column.at), ".") or 0 for column in header.counts]
+@functools.lru_cache(maxsize=4096)
+def value(text: str) -> float:
+    return number(text, ".") or 0
 
 
-def _is_sum(row: Row, header: Header, above: list[Row]) -> bool:
-    """Of the last two rows or more."""
-    rest = _values(row, header)
-    for k, each in enumerate(reversed(above[-_LONGEST_SUM:])):
-        rest = [a - b for a, b in zip(rest, _values(each, header), strict=True)]
+def values(row: Row, header: Header) -> list[float]:
+    return [value(row.cell(column.at)) for column in header.counts]
+
+
+def rows_summed(row: Row, header: Header, above: list[Row]) -> int:
+    """How many of the last rows this one is the sum of: two or more, or else none."""
+    rest = values(row, header)
+    for k, each in enumerate(itertools.islice(reversed(above), _LONGEST_SUM)):
+        rest = [a - b for a, b in zip(rest, values(each, header), strict=True)]
         if (k and not any(rest)) or min(rest) < 0:
-            return not any(rest)
-    return False
+            return 0 if any(rest) else k + 1
+    return 0
 
 
 def _count_row(row: Row, block: Block, last: dict[int, str]) -> CountRow:
@@ -119,20 +127,29 @@ def _count_row(row: Row, block: Block, last: dict[int, str]) -> CountRow:
     for column, sort in header.labels.items():
         part = header.label(column, filled(column))
         label = label.within(part)
-        unknown = unknown or ("" if part.says >= sort - {"class"} else filled(column) or "nothing")
+        needed = sort if column == keys.get("measure") else sort - {"class"}
+        unknown = unknown or ("" if part.says >= needed else filled(column) or "nothing")
     site = filled(keys.get("id", keys.get("name"))).removesuffix(".0")
     name = row.cell(keys.get("name"))
     # Rows that differ in something else may share one time.
     when = filled if any(map(row.cell, header.labels)) else row.cell
     date, time = split_stamp(when(keys.get("time")))
+    if time.isdigit() and len(time) < 3 and (minute := when(keys.get("minute"))).isdigit():
+        time = f"{time}:{minute:0>2}"
     if written := filled(keys.get("date")):
+        if len(written) < 3 and keys.keys() >= {"year", "month"}:
+            written = f"{filled(keys['year'])}-{filled(keys['month'])}-{written}"
         day, stamped = split_stamp(written)
+        if stamped.endswith("Z") and (local := time_span(time)) and (utc := time_span(stamped)):
+            day = days_later(day, round((utc[0] - local[0]) / DAY))
         date = date if date and not row.cell(keys["date"]) else day or date or written
         time = stamped if "time" not in keys and day and day != written else time
     last[-1] = date = date or last.get(-1, "")
     counted = CountRow(row, block, header.counts, site or name, name, date, label=label)
-    if unknown:
-        return counted._replace(skipped=show(unknown))
+    if "period" in keys:
+        counted = counted._replace(period=period_of(filled(keys["period"])))
+    if unknown or ("measure" in keys and label.kind == "derived"):
+        return counted._replace(skipped=unknown or SUM)
     if time or "time" in keys:
         counted = _timed(counted, time)
     if ending := time_span(split_stamp(when(keys.get("end")))[1]):
@@ -148,8 +165,8 @@ def _timed(counted: CountRow, text: str) -> CountRow:
     date, time = split_stamp(text)
     if span := time_span(time):
         return counted._replace(date=date or counted.date, time=time, start=span[0], end=span[1])
-    if not has_numbers(counted.row, counted.block.header):
-        return counted._replace(skipped=show(text))
+    if not any(values(counted.row, counted.block.header)):
+        return counted._replace(skipped=text or "nothing")
     wrong = f"{counted.row.place}the time is {show(text)}; write it as 07:15, 0715 or 7:15 AM"
     return counted._replace(fault=InputError(wrong))
 
@@ -158,5 +175,5 @@ def _check_width(row: Row, block: Block) -> None:
     """In CSV, a cell too many may be a value cut in two. It may also be the row's sum."""
     header = block.header
     extra = row.cells[len(header.row.cells) :]
-    if extra and not block.sheet and number(extra[-1], ".") != sum(_values(row, header)):
+    if extra and not block.sheet and number(extra[-1], ".") != sum(values(row, header)):
         check_width(row, header.row)

@@ -8,11 +8,16 @@ from typing import NamedTuple
 from intersim_ros.counts.clock import is_date, split_stamp, time_span
 from intersim_ros.counts.tables.headings import Heading
 from intersim_ros.counts.tables.labels import NOTHING, Label, meaning, said
+from intersim_ros.counts.tables.measures import measure, period_of
 from intersim_ros.model.errors import InputError, show
 from intersim_ros.scenario.spelling import fold, number
 from intersim_ros.scenario.tables import Row
 
-_STARTS = "starttime start timestart from begin begintime intervalstart periodstart timebeginning"
+_HOUR_STARTS = "hourbeginning hourstarting hourstart hourcommencing rollinghour"
+_STARTS = (
+    "starttime start timestart from begin begintime intervalstart periodstart timebeginning "
+    + _HOUR_STARTS
+)
 _KEYS = {  # of each key's spellings the first found wins
     "id": "intid intersectionid siteid locationid nodeid node",
     "name": "intersection intersectionname intname site location junction name",
@@ -20,12 +25,16 @@ _KEYS = {  # of each key's spellings the first found wins
     "row id": "id",
     "date": "date countdate startdate day surveydate",
     "time": "starttime start time timestamp datetime from begin begintime intervalstart timestart "
-    "periodstart timebeginning timeperiod timeofday hour interval period",
+    f"periodstart timebeginning timeperiod timeofday {_HOUR_STARTS} hour interval period",
     "end": "endtime end to intervalend timeending ending timeend periodend periodending "
     "intervalending hourending endofperiod endofinterval",
+    "year": "year",
+    "month": "month",
+    "minute": "minute",
 }
 _CLASS = re.compile(r"(veh|vehicle)?(class(ification|name)?|category)|(veh|vehicle)type|mode")
 _SORTS = ("", "type", "kind", "group", "vehicle", "vehicles", "user", "roaduser")
+_FLAGS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
 _MOVEMENT = frozenset({"approach", "turn"})
 
 
@@ -45,9 +54,16 @@ class Header(NamedTuple):
     marks: str  # what a time is of its interval: "start", "end", or nothing if that is not said
     inferred: bool  # the times have no known heading
     borrows: bool  # the approach or the turn is left to a title, or the sheet's name
-    unread: list[Heading]
+    unread: dict[int, Heading]
+
+    @property
+    def is_hourly(self) -> bool:
+        """Whether the heading of the times says that each count is an hour's."""
+        return fold(self.row.cell(self.keys.get("time"))) in (*_HOUR_STARTS.split(), "hourending")
 
     def label(self, column: int, text: str) -> Label:
+        if column == self.keys.get("measure"):
+            return measure(text)
         return _cell_label(self.row.cells[column], text)
 
 
@@ -58,7 +74,7 @@ def is_number(text: str) -> bool:
 def may_count(text: str) -> bool:
     """Whether a column with this heading could hold counts."""
     label = said(text)
-    return bool(label.says or label.quantity or _is_clock(text))
+    return bool(label.says or label.quantity or is_clock(text))
 
 
 def read_header(row: Row, headings: list[Heading], body: list[Row], given: Label) -> Header | None:
@@ -77,25 +93,45 @@ def read_header(row: Row, headings: list[Heading], body: list[Row], given: Label
         gaps = (k for k in free if k > max(*taken, *labels) and not (row.cells[k] or any(cells[k])))
         edge = next(gaps, len(headings))
         free = [k for k in free if k < edge]
-    keys = _key_columns(row, headings, cells, free)
+    periods = [k for k in free if any(cells[k]) and all(map(period_of, filter(None, cells[k])))]
+    keys = _key_columns(row, headings, cells, [k for k in free if k not in periods])
+    if periods:
+        keys["period"] = periods[0]
+    _settle_times(keys, cells, [k for k in free if k not in keys.values()])
     _settle_site(keys, cells, bool(labels))
     timed = bool(keys.keys() & {"time", "end"}) or any(column.time for column in counts)
     keys |= _unnamed_columns(row, cells, [k for k in free if k not in keys.values()], keys, timed)
     marks = "start" if fold(row.cell(keys.get("time"))) in _STARTS.split() else ""
     if "end" in keys and "time" not in keys:
         keys["time"], marks = keys.pop("end"), "end"
+    if not timed and "time" not in keys:
+        spare = [k for k in free if k not in keys.values()]
+        spare = [k for k, sort in labels.items() if sort == {"class"}] or spare
+        if found := [k for k in spare if _are_measures(cells[k])]:
+            keys["measure"], labels[found[0]] = found[0], frozenset({"class"})
     used = {*keys.values(), *labels, *(column.at for column in counts)}
-    unread = [
-        heading if heading.own else Heading("", f"column {k + 1}", None)
+    unread = {
+        k: heading if heading.own else Heading("", f"column {k + 1}", None)
         for k, heading in enumerate(headings)
         if k not in used and (heading.own or any(cells[k]))
-    ]
+    }
     inferred = not timed and "time" in keys
     return Header(row, tuple(counts), keys, labels, marks, inferred, given != NOTHING, unread)
 
 
-def _is_clock(text: str) -> bool:
-    return ":" in text and time_span(split_stamp(text)[1]) is not None
+def is_clock(text: str) -> bool:
+    plain = ":" in text or re.fullmatch(r"\d\d?[.h]?\d[05] ?(-|–|to) ?\d\d?[.h]?\d\d", text)
+    return bool(plain) and time_span(split_stamp(text)[1]) is not None
+
+
+def _are_measures(cells: list[str]) -> bool:
+    """As in a summary with rows for the volume, the heavy vehicles and the peak-hour factor."""
+    kinds = {measure(cell).kind for cell in cells}
+    return "all" in kinds and any(measure(cell).kind and not said(cell).says for cell in cells)
+
+
+def _is_flag(cells: list[str]) -> bool:
+    return any(cells) and all(fold(cell) in _FLAGS for cell in cells if cell)
 
 
 def _count_columns(
@@ -107,9 +143,9 @@ def _count_columns(
         if label and label.is_movement:
             columns.append(Column(k, label, ""))
         elif may_count(own) and not any(said(cell).says for cell in cells[k]):
-            if _is_clock(own):
+            if is_clock(own):
                 columns.append(Column(k, NOTHING, own))
-            elif label and cells[k]:
+            elif label and cells[k] and not _is_flag(cells[k]):
                 columns.append(Column(k, label, ""))
     says = [column.label.within(given).says & _MOVEMENT for column in columns]
     # A lone t or n is more likely a time or a number than a turn or a leg.
@@ -134,6 +170,8 @@ def _distinct(row: Row, counts: list[Column], headings: list[Heading]) -> list[C
 
 def _cell_label(heading: str, text: str) -> Label:
     label = said(text)
+    if said(heading).says == {"class"} and fold(text) in _FLAGS:  # Heavy vehicle: true
+        return said(heading if _FLAGS[fold(text)] else "cars").only_class()
     if label.point and not label.sense:  # North means more under From or To
         return meaning(f"{heading} {text}") or label
     if not label.vehicles and _CLASS.fullmatch(fold(heading)):
@@ -155,6 +193,7 @@ def _label_columns(
         # Light and Heavy may as well be the rain, so a class needs a fitting heading, or none.
         heading = fold(row.cells[k])
         chance = sort == {"class"} and heading not in _SORTS and not _CLASS.fullmatch(heading)
+        chance = chance and not _is_flag(column)
         if known and 3 * len(known) >= len(labels) and not chance:
             indirect = not any(each.sense == "bound" or each.turn for each in known)
             offers[k] = (-len(sort), indirect, k), sort
@@ -182,6 +221,27 @@ def _key_columns(
             if any(cells[k] != cells[keys[key]] for k in others):  # blocks side by side repeat it
                 raise InputError(f"{row.place}two columns are named {show(word)}")
     return keys
+
+
+def _settle_times(keys: dict[str, int], cells: list[list[str]], free: list[int]) -> None:
+    """Of several columns that tell the time or the date, takes those that tell the most."""
+
+    def are_ranges(k: int) -> bool:
+        spans = [time_span(cell) if is_clock(cell) else None for cell in cells[k] if cell]
+        return bool(spans) and all(span and span[1] for span in spans)
+
+    def are_dates(k: int) -> bool:
+        return bool(cells[k]) and not is_number(cells[k][0]) and bool(split_stamp(cells[k][0])[0])
+
+    time = keys.get("time")
+    if time is not None and are_dates(time) and "end" not in keys:
+        # The stamp may be in UTC, but a range that changes with it is in local time.
+        for k in filter(are_ranges, free):
+            if len({*cells[k]}) >= len({split_stamp(cell)[1] for cell in cells[time]}):
+                keys["time"] = k
+                keys.setdefault("date", time)
+    if "date" in keys and not are_dates(keys["date"]) and not keys.keys() >= {"year", "month"}:
+        keys["date"] = next(filter(are_dates, free), keys["date"])
 
 
 def _settle_site(keys: dict[str, int], cells: list[list[str]], labelled: bool) -> None:

@@ -5,14 +5,17 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from intersim_ros.counts.clock import DAY, clock, day_before, pick_date, time_of_day
+from intersim_ros.counts.clock import DAY, clock, days_later, pick_date, time_of_day
+from intersim_ros.counts.tables.afternoons import settle_clock
 from intersim_ros.counts.tables.blocks import Block
 from intersim_ros.counts.tables.count_table import CountRow
+from intersim_ros.counts.tables.hints import Hints
 from intersim_ros.model.errors import InputError, listed, show
 
 Day = dict[int, list[CountRow]]  # by start, in order
 Slot = tuple[str, int]  # a date and a start
-_HALVES = {None: (0, DAY), "am": (0, DAY // 2), "pm": (DAY // 2, DAY)}
+_HALVES = {None: (0, DAY), "am": (0, DAY // 2), "midday": (600, 840), "pm": (DAY // 2, DAY)}
+_BIN = 15  # min, for a list of vehicles
 
 
 class Period(NamedTuple):
@@ -21,36 +24,42 @@ class Period(NamedTuple):
     date: str | None = None
     start: str | None = None
     end: str | None = None
-    peak: str | None = None  # am or pm
+    peak: str | None = None  # am, midday or pm
 
 
 class Timetable(NamedTuple):
     days: dict[str, Day]
     interval: int  # min
     longer: list[CountRow]  # rows that span several intervals of others
+    notes: list[str]
 
 
 def timetable(
-    rows: list[CountRow], dates: dict[str, str], wanted: str | None, times: str | None
+    rows: list[CountRow], dates: dict[str, str], wanted: str | None, hints: Hints
 ) -> Timetable:
-    """`times` overrules what the headings say that a time marks."""
+    times = hints.times
     # 7, 8, 9 are hours; 0, 15, 30 are 0000, 0015 and 0030 without their zeros.
     bare = all(row.time.isdigit() and len(row.time) < 3 and int(row.time) < 25 for row in rows)
     if bare and any(int(row.time) % 5 for row in rows):
         rows = [r._replace(start=60 * (r.start or 0), end=r.end and 60 * r.end) for r in rows]
+    if rows[0].block.lists_vehicles:
+        rows = [_binned(row, hints.interval or _BIN) for row in rows]
+    rows, notes = settle_clock(rows, hints.clock)
+    if rows[0].time.lower().endswith(("z", "utc")):
+        notes.append("the times are in UTC, and are not changed to local time")
     only = next(iter(named)) if len(named := {row.date for row in rows} - {""}) == 1 else ""
     by_date = defaultdict(list)
     latest: dict[object, str] = {}
     for row in rows:
         date = dates.get(row.date or only, "")
         if marks(row, times) == "end" and not row.start:  # midnight closes the day before it
-            date = latest.get((row.block, row.label), day_before(date))
+            date = latest.get((row.block, row.label), days_later(date, -1))
             row = row._replace(start=DAY)
         latest[row.block, row.label] = date
         by_date[date].append(row)
     chosen = [pick_date(wanted, by_date)] if wanted is not None else sorted(by_date)
     short, longer = _split_longer({date: by_date[date] for date in chosen})
-    interval = _interval(short)
+    interval = _interval(short, hints.interval)
     days = {}
     for date, each in short.items():
         day = defaultdict(list)
@@ -59,7 +68,38 @@ def timetable(
         if min(day) < 0:
             raise InputError(f"{day[min(day)][0].row.place}this interval would span midnight")
         days[date] = dict(sorted(day.items()))
-    return Timetable(days, interval, longer)
+    if not hints.interval and any(step < interval for d in days.values() for step in _steps({*d})):
+        notes.append(
+            f"the rows are taken as totals of {interval} min that overlap, so they are not added "
+            "up; if each is a shorter count, give its minutes with --interval"
+        )
+    return Timetable(days, interval, longer, notes)
+
+
+def _binned(row: CountRow, minutes: int) -> CountRow:
+    start = (time_of_day(row.time, floor=True) or 0) // minutes * minutes
+    return row._replace(start=start, end=start + minutes)
+
+
+def untimed(rows: list[CountRow]) -> Timetable:
+    """One hour, or one for each period that the file names. Periods stand in the place of days."""
+    days: dict[str, Day] = {}
+    for row in rows:
+        days.setdefault(row.period, {0: []})[0].append(row)
+    if "" in days:
+        days = {"": {0: rows}}
+    return Timetable(days, 60, [], ["the file has no times, so its counts are taken as one hour's"])
+
+
+def named_peak(totals: dict[Slot, float], period: Period, path: Path) -> list[Slot]:
+    """Among counts without times."""
+    names = [name for name, _ in totals if name]
+    if any(period[:3]) or (period.peak and not names):
+        options = "--date and --from" if names else "--date, --from and --peak"
+        raise InputError(f"{path} has volumes without times; leave out {options}")
+    if period.peak and period.peak not in names:
+        raise InputError(f"{path} has no counts for --peak {period.peak}, only for {listed(names)}")
+    return [(period.peak, 0) if period.peak else max(totals, key=totals.__getitem__)]
 
 
 def marks(row: CountRow, times: str | None) -> str:
@@ -94,25 +134,35 @@ def _steps(starts: set[int]) -> list[int]:
     return [b - a for a, b in itertools.pairwise(sorted(starts))]
 
 
-def _interval(days: dict[str, list[CountRow]]) -> int:
-    """How many minutes each count lasts."""
+def _interval(days: dict[str, list[CountRow]], given: int | None) -> int:
+    """How many minutes each count lasts. `given` is the user's word."""
     rows = list(itertools.chain(*days.values()))
     steps = [step for day in days.values() for step in _steps({row.start or 0 for row in day})]
     first = rows[0]
+    if given:
+        return given
     if lengths := {row.end - (row.start or 0) for row in rows if row.end is not None}:
         if len(lengths) > 1 or min(lengths) < 1:
             found = listed(map(str, sorted(lengths)))
             raise InputError(f"{first.row.source}: intervals of {found} min; they must be equal")
         length = lengths.pop()
         return length + 1 if length + 1 in steps else length  # 07:00-07:14
+    if first.block.header.is_hourly:
+        return 60
     stated = first.block.title.minutes
     if steps and min(steps) <= 60:
         step = min(steps)
+        if stated == 60 and step < 60:
+            raise InputError(
+                f"{first.row.place}the title speaks of hours, but the rows are {step} min apart; "
+                f"give --interval 60 if each is an hour's total, or else --interval {step}"
+            )
         return stated if stated and step % stated == 0 and len(steps) < 3 else step
     if stated:
         return stated
     raise InputError(
-        f"{first.row.place}cannot tell how long each count lasts; write times as 07:00-08:00"
+        f"{first.row.place}cannot tell how long each count lasts; write times as 07:00-08:00, "
+        "or give --interval"
     )
 
 
@@ -132,7 +182,7 @@ def peak(totals: dict[Slot, float], interval: int, half: str | None, path: Path)
 
 
 def asked(table: Timetable, period: Period, path: Path) -> list[Slot]:
-    days, interval, _ = table
+    days, interval = table.days, table.interval
     if period.start is None or period.peak:
         raise InputError("give --from with or without --to, or else --peak")
     start = _option("--from", period.start)

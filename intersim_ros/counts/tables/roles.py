@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from intersim_ros.counts.clock import is_date
 from intersim_ros.counts.tables.blocks import Block
-from intersim_ros.counts.tables.labels import NOTHING, Label, said
+from intersim_ros.counts.tables.labels import NOTHING, READ_AS, Label, said
+from intersim_ros.counts.tables.measures import period_of, split_period
 from intersim_ros.scenario.spelling import fold
 
 _SUMMARY = re.compile(r"\b(peak|summary|hourly|rolling)\b", re.IGNORECASE)
+_INTERVAL = re.compile(r"\b\d\d?[ -]?(min[a-z]*\b\.?|')", re.IGNORECASE)
 
 
 class Role(NamedTuple):
@@ -18,6 +20,7 @@ class Role(NamedTuple):
     site: str = ""
     label: Label = NOTHING
     date: str = ""
+    period: str = ""  # am, midday or pm
 
     @property
     def is_part(self) -> bool:
@@ -26,6 +29,22 @@ class Role(NamedTuple):
 
 
 def sheet_roles(names: list[str]) -> dict[str, Role]:
+    """`Oak AM` is a period only beside `Oak PM`. What is left of its name says the rest."""
+    split = {name: split_period(name) for name in names}
+    periods = defaultdict(set)
+    for rest, period in split.values():
+        periods[fold(rest)].add(period)
+    split = {
+        name: ("" if period_of(name) else rest, period)
+        if period and len(periods[fold(rest)] - {""}) > 1
+        else (name, "")
+        for name, (rest, period) in split.items()
+    }
+    roles = _roles([rest for rest, _ in split.values()])
+    return {name: roles[rest]._replace(period=period) for name, (rest, period) in split.items()}
+
+
+def _roles(names: list[str]) -> dict[str, Role]:
     parts = {name: _split(name) for name in names}
     groups = defaultdict(set)
     for rest, found in parts.values():
@@ -44,7 +63,9 @@ def sheet_roles(names: list[str]) -> dict[str, Role]:
 
 def _split(name: str) -> tuple[str, Label]:
     """A sheet's name, less the longest run of words at either end that is a label."""
-    words = re.findall(r"[^\W_]+", name[:100])
+    if READ_AS in name:
+        return "", said(name)
+    words = re.findall(r"[^\W_]+", _INTERVAL.sub("", name[:100]))
     for size in range(len(words), 0, -1):
         for part, rest in ((words[-size:], words[:-size]), (words[:size], words[size:])):
             if (found := said(" ".join(part))).says and (found.vehicles or not rest or found.sense):

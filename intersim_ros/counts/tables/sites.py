@@ -7,14 +7,15 @@ from typing import NamedTuple
 from intersim_ros.counts.clock import is_date, name_dates
 from intersim_ros.counts.reading import label, pick_intersection
 from intersim_ros.counts.tables.blocks import Block, find_blocks
-from intersim_ros.counts.tables.count_table import SUM, CountRow, count_rows
+from intersim_ros.counts.tables.count_table import SUM, CountRow, count_rows, values
+from intersim_ros.counts.tables.header import is_number
+from intersim_ros.counts.tables.hints import Sheets, to_ignore
 from intersim_ros.counts.tables.labels import Label
+from intersim_ros.counts.tables.measures import period_of
 from intersim_ros.counts.tables.roles import Role, block_labels, settle_roles, sheet_roles
+from intersim_ros.counts.tables.uncounted import find_list
 from intersim_ros.model.errors import InputError, listed, show, suggest
 from intersim_ros.scenario.spelling import fold
-from intersim_ros.scenario.tables import Row
-
-Sheets = dict[str, list[Row]]
 
 
 class Site(NamedTuple):
@@ -36,6 +37,7 @@ def pick_sheet(sheets: Sheets, wanted: str, path: Path) -> Sheets:
 def read_site(sheets: Sheets, wanted: str | None, path: Path) -> Site:
     roles = sheet_roles(list(sheets))
     blocks, faults = _blocks(sheets, roles, wanted)
+    unread = {name: role for name, role in roles.items() if role.is_part and name not in blocks}
     roles = settle_roles(roles, blocks)
     labels: dict[Block, Label] = {}
     for name, each in blocks.items():
@@ -44,7 +46,8 @@ def read_site(sheets: Sheets, wanted: str | None, path: Path) -> Site:
     if not names:
         raise next(iter(faults.values()), None) or InputError(
             f"{path}: found no counts of vehicles; each needs an approach and a turn, such as NBL "
-            "or Northbound Right, in the headings above it or in its own row"
+            "or Northbound Right, in the headings above it or in its own row; --read-as NAME=MEANING "
+            "translates a heading"
         )
     sheet = next((name for name in blocks if wanted and fold(name) == fold(wanted)), None)
     known = sheet in names or any(row.site for rows in sites.values() for row in rows)
@@ -59,6 +62,13 @@ def read_site(sheets: Sheets, wanted: str | None, path: Path) -> Site:
     title = label(key, names[key]) if any(row.site for row in rows) else names[key] or key
     if unnamed and wanted and not (sheet and roles[sheet].is_part):
         title = wanted
+    own = {roles[row.block.sheet].site for row in rows}
+    for name, role in unread.items():
+        if role.site in own and any(sum(map(is_number, row.cells)) > 2 for row in sheets[name]):
+            raise InputError(
+                f"{path} sheet {name} seems to hold counts, but no approach and turn were found "
+                f"for them; name those, or leave it out with {to_ignore([name])}"
+            )
     left_out = [f"a sheet is not read: {fault}" for fault in faults.values()]
     used = {row.block.sheet for each in names for row in sites[each]}
     if idle := [name for name in sheets if name not in used and name not in faults]:
@@ -82,13 +92,27 @@ def _blocks(
     for name, rows in sheets.items():
         role = roles[name]
         try:
-            if found := find_blocks(name, rows, role.label):
+            if found := find_blocks(name, rows, role.label) or find_list(name, rows, role.label):
                 blocks[name] = found
         except InputError as error:
             if role.is_part or role.date or (wanted and fold(wanted) == fold(name)):
                 raise
             faults[name] = error
+    # A form that was never filled in is no site, and its dates are not the survey's.
+    spare = [
+        name
+        for name, each in blocks.items()
+        if not roles[name].is_part
+        and fold(name) != fold(wanted or "")
+        and all(_is_blank(block) for block in each)
+    ]
+    if len(spare) < len(blocks):
+        blocks = {name: each for name, each in blocks.items() if name not in spare}
     return blocks, faults
+
+
+def _is_blank(block: Block) -> bool:
+    return not any(any(values(row, block.header)) for row in block.rows)
 
 
 def _by_site(
@@ -108,6 +132,8 @@ def _by_site(
                 row = row._replace(site=title.site)
             if not row.date and (date := title.date or role.date):
                 row = row._replace(date=date)
+            if not row.period and (period := period_of(title.caption) or role.period):
+                row = row._replace(period=period)
             if row.block not in labels:
                 row = row._replace(skipped=SUM)
             key = row.site or role.site or path.stem

@@ -8,7 +8,7 @@ from intersim_ros.counts.reading import count
 from intersim_ros.counts.tables.approaches import name_movements
 from intersim_ros.counts.tables.blocks import Block
 from intersim_ros.counts.tables.count_table import CountRow
-from intersim_ros.counts.tables.labels import Label
+from intersim_ros.counts.tables.labels import ON_RED, Label
 from intersim_ros.model.errors import InputError
 
 _MOST_CLASSES = 50
@@ -36,15 +36,21 @@ class Cells:
         }
         found = {label for each in labels.values() for label in each.values() if label.is_movement}
         movements, self.notes = name_movements(found, north)
+        if any(label.turn == ON_RED for label in found):
+            self.notes.append(
+                "right turns on red have their own counts, which are added to the rest"
+            )
         by_class = any(label.kind in ("car", "lorry", "bus") for label in found)
         sheets = len({row.block.sheet for row in rows}) > 1
         self.kinds: dict[str, str] = {}  # by class
+        self.captions: set[str] = set()  # those that only a sheet or a title names
         self.repeats: list[CountRow] = []
         self._series: dict[tuple[Block, Label], dict[int, Series]] = {}
         for (block, own), each in labels.items():
             # Among classes, counts that name none go by their block's caption, or their sheet.
             classless = by_class and not any(label.vehicles for label in each.values())
             caption = (block.sheet if sheets else block.title.caption) if classless else ""
+            self.captions |= {caption} - {""}
             series = self._series[block, own] = {}
             for column, label in each.items():
                 if label.is_movement:
@@ -67,10 +73,16 @@ class Cells:
                 first = sources.setdefault(series, row)
                 if series not in values:
                     values[series] = value
+                elif row.block.lists_vehicles:
+                    values[series] = (values[series] or 0) + 1
                 elif first.block is row.block or (values[series] or 0) != (value or 0):
                     raise _counted_twice(series, first, row, start)
                 elif row not in self.repeats[-1:]:  # such as the peak hour, shown again
                     self.repeats.append(row)
+        for series in [each for each in values if each.movement.endswith(ON_RED)]:
+            right = series._replace(movement=series.movement.removesuffix(ON_RED) + "R")
+            if on_red := values.pop(series):
+                values[right] = (values.get(right) or 0) + on_red
         return values
 
 

@@ -16,6 +16,7 @@ _KEYS = {
 }
 _KEY = {word: key for key, words in _KEYS.items() for word in words.split()}
 _MINUTES = re.compile(r"\b([1-9]\d{0,2})[ -]?min", re.IGNORECASE)
+_HOURS = re.compile(r"\b((rolling|moving)[ -]hour|hourly totals)", re.IGNORECASE)
 _PARTS = re.compile(r"\s*(?:[:,(]|[-–—]\s)\s*")
 
 
@@ -32,6 +33,8 @@ def read_title(lines: list[list[str]], earlier: Title) -> Title:
     title = Title(earlier.site, earlier.date, earlier.minutes)
     if stated := _MINUTES.search(" ".join(itertools.chain(*lines[-5:]))):
         title = title._replace(minutes=int(stated[1]))
+    elif _HOURS.search(" ".join(itertools.chain(*lines[-5:]))):
+        title = title._replace(minutes=60)
     for line in lines:
         cells = [cell for cell in line if cell]
         before = title
@@ -61,6 +64,9 @@ def _entries(cells: list[str]) -> Iterator[tuple[str, str]]:
 
 def _label(text: str) -> Label:
     """Parts that are not understood are passed over, as in `Turning counts - Heavy vehicles`."""
-    parts = [part for part in _PARTS.split(text[:200]) if len(part) > 1 and said(part).says]
+    every = _PARTS.split(text[:200])
+    parts = [part for part in every if len(part) > 1 and said(part).says]
+    if fold(every[0]) == "groupsprinted" and len(every) > max(2, len(parts) + 1):
+        return said("all")  # a sum of groups, of which some are not known
     label = said(" ".join(parts))
     return label if label.says else approach_in(text)
