@@ -105,7 +105,8 @@ def _read_table(site: Site, period: Period, hints: Hints, ignored: Ignored, path
     if ignored.covers("totals"):
         reading.notes.append("the file's totals are not checked, because of --ignore")
     else:
-        agreed, doubts = totals.check_totals(sources, site.rows + again)
+        hours = [row._replace(skipped=SUM) for row in table.longer]
+        agreed, doubts = totals.check_totals(sources, site.rows + hours)
         reading.layout += [f"the file's totals agree: {listed(agreed, 8)}"] * bool(agreed)
         reading.notes += doubts
     reading.leave_out(

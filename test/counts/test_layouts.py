@@ -2,87 +2,39 @@
 
 import datetime
 import io
-import itertools
 import json
 import re
 import struct
 
-import openpyxl
 import pytest
 import xlwt
+from count_files import (
+    ALL,
+    BOUNDS,
+    ENDS,
+    LEGS,
+    MOVES,
+    SHARES,
+    THREE,
+    TIMES,
+    TURNS,
+    body,
+    by_approach,
+    by_movement,
+    hour,
+    n,
+    stacked,
+    sums,
+    table,
+    tiers,
+    told,
+    volumes,
+    wide,
+    written_once,
+)
 
 from intersim_ros import InputError
 from intersim_ros.cli import main
-from intersim_ros.counts.files import Hints, Period, read_counts
-
-TIMES = ("16:00", "16:15", "16:30", "16:45", "17:00")
-ENDS = (*TIMES[1:], "17:15")
-BOUNDS = {"NB": "Northbound", "SB": "Southbound", "EB": "Eastbound", "WB": "Westbound"}
-LEGS = {"NB": "South", "SB": "North", "EB": "West", "WB": "East"}
-TURNS = {"L": "Left", "T": "Thru", "R": "Right"}
-MOVES = [bound + turn for bound in BOUNDS for turn in TURNS]
-ALL = ("car", "lorry", "bus")
-
-
-def n(k, move, kinds=ALL):
-    """What was counted in the interval k. The last four are the busiest."""
-    m = MOVES.index(move)
-    counts = {"car": 20 + 7 * m + 3 * k, "lorry": 1 + (m + k) % 4, "bus": (m * k) % 3, "bike": 9}
-    return sum(counts[kind] for kind in ([kinds] if isinstance(kinds, str) else kinds))
-
-
-def hour(kinds=ALL):
-    return {move: sum(n(k, move, kinds) for k in range(1, 5)) for move in MOVES}
-
-
-SHARES = {kind: sum(hour(kind).values()) / sum(hour().values()) for kind in ("lorry", "bus")}
-
-
-def body(kinds=ALL, times=TIMES, moves=MOVES):
-    return [[time, *(n(k, move, kinds) for move in moves)] for k, time in enumerate(times)]
-
-
-def table(kinds=ALL, corner="Time", times=TIMES):
-    return [[corner, *MOVES], *body(kinds, times)]
-
-
-def tiers(kinds=ALL, names=BOUNDS, turns=("Left", "Thru", "Right")):
-    over = [cell for name in names.values() for cell in (name, "", "")]
-    return [["", *over], ["Start Time", *turns * 4], *body(kinds)]
-
-
-def stacked(blocks, make=table):
-    return [row for title, kinds in blocks.items() for row in ([title], *make(kinds), [])]
-
-
-def wide(name, classes):
-    columns = list(itertools.product(classes, MOVES))
-    rows = [[t, *(n(k, m, classes[c]) for c, m in columns)] for k, t in enumerate(TIMES)]
-    return [["Time", *(name(m[:2], m[2], c) for c, m in columns)], *rows]
-
-
-def by_approach(headings, names, times=TIMES):
-    rows = itertools.product(enumerate(times), names)
-    return [headings, *([t, names[b], *(n(k, b + turn) for turn in TURNS)] for (k, t), b in rows)]
-
-
-def by_movement(headings, cells, kinds=(ALL,)):
-    rows = itertools.product(MOVES, enumerate(TIMES))
-    return [headings, *([t, *cells(m), *(n(k, m, c) for c in kinds)] for m, (k, t) in rows)]
-
-
-def written_once(rows, column):
-    kept = [
-        row[column] if row[column] != above[column] else ""
-        for above, row in itertools.pairwise(rows)
-    ]
-    return rows[:1] + [
-        [*r[:column], c, *r[column + 1 :]] for r, c in zip(rows[1:], kept, strict=True)
-    ]
-
-
-def sums(rows):
-    return [sum(column) for column in zip(*(row[1:] for row in rows), strict=True)]
 
 
 def xls(sheets):
@@ -103,44 +55,6 @@ def xls(sheets):
     return data.getvalue()
 
 
-@pytest.fixture
-def save(tmp_path):
-    def save(content):
-        """Rows make a CSV file, sheets an xlsx file, and bytes an xls file."""
-        if isinstance(content, bytes):
-            (path := tmp_path / "c.xls").write_bytes(content)
-        elif isinstance(content, dict):
-            book = openpyxl.Workbook(write_only=True)
-            for name, rows in content.items():
-                sheet = book.create_sheet(name)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path := tmp_path / "c.xlsx")
-        else:
-            text = "".join(",".join(map(str, row)) + "\n" for row in content)
-            (path := tmp_path / "c.csv").write_text(text)
-        return path
-
-    return save
-
-
-@pytest.fixture
-def load(save):
-    def load(content, intersection=None, period=(), **hints):
-        return read_counts(save(content), intersection, Period(*period), Hints(**hints))
-
-    return load
-
-
-def volumes(reading):
-    return reading.as_json()["volumes"]
-
-
-def told(reading, pattern):
-    return any(re.search(pattern, line) for line in reading.describe().splitlines())
-
-
-THREE = {"Cars": "car", "Trucks": "lorry", "Buses": "bus"}
 BRITISH = {"Lights": "car", "HGV": "lorry", "PSV": "bus"}
 WORKING = [["Move", "Count", "Move", "Count"], ["NBL", 3, "NBL", 4], ["NBT", 5, "NBT", 6]]
 CLASSES = {
@@ -179,7 +93,7 @@ CLASSES = {
         **{name: tiers(kind) for name, kind in THREE.items()},
     },
     "sheets with the site's name": {f"Oak {name}": table(kind) for name, kind in BRITISH.items()},
-    "sheets of a class that is not known": {
+    "sheets of a rare class": {
         "Rickshaws": table("car"),
         "Cars": table(()),
         "Trucks": table("lorry"),
@@ -204,6 +118,14 @@ CLASSES = {
     "a column for each": by_movement(
         ["Time", "Movement", *THREE, "Total"], lambda m: [m], (*ALL, ALL)
     ),
+    "a row for a class that is not known": [
+        ["Time", "Class", *MOVES],
+        *(
+            [t, name, *r]
+            for name, c in {**THREE, "Cars": (), "Tuk-tuk": "car"}.items()
+            for t, *r in body(c)
+        ),
+    ],
     "a row for each": [
         ["Time", "Vehicle type", *MOVES],
         *(
@@ -294,7 +216,8 @@ def test_each_layout_gives_the_same_peak_hour(load, layout):
         ("sheets among others", "pedestrians and bicycles are left out: bicycles crosswalk"),
         ("sheets among others", "sheets with no counts of motor vehicles: Notes"),
         ("sheets among others", "not read: .*sheet Working line 1: two columns"),
-        ("sheets of a class that is not known", "not known, so taken as cars: Rickshaws"),
+        ("sheets of a rare class", r"added up: rickshaws \(as cars\)"),
+        ("a row for a class that is not known", "not known, so taken as cars: Tuk-tuk"),
         ("a row for each leg", "approach from column 'From'; turn from the headings"),
         ("a sum among the rows", "sums and summaries, not read: line 4"),
         ("a summary above", "sums and summaries, not read: lines 2-5"),
@@ -419,7 +342,9 @@ def test_the_date_is_found_wherever_it_is(load, content):
 def test_a_network_has_a_row_for_each_movement_and_no_times(load, headings):
     rows = [[k, 5, "lsr"[k % 3], move, value] for k, (move, value) in enumerate(hour().items())]
     rows += [[20, 5, "s", "BAY", 0], [21, 5, "l", "NBL2", 8], [22, 6, "l", "NBL", 1]]
-    reading = load([headings, *rows], "5")
+    with pytest.raises(InputError, match="--ignore NBL2"):
+        load([headings, *rows], "5")
+    reading = load([headings, *rows], "5", ignore=["NBL2"])
     assert (volumes(reading), reading.period()) == (hour(), None)
     assert told(reading, "not read: 'BAY' on line 14")
     assert told(reading, "left out: NBL2 8 veh/h")

@@ -76,8 +76,21 @@ def _holds_counts(row: Row, header: Header) -> bool:
     return bool(named) and all(named) and not any(may_count(row.cell(c.at)) for c in header.counts)
 
 
+def time_in(cell: str) -> str:
+    """The time of day in a cell that can be nothing else."""
+    date, time = split_stamp(cell)
+    return time if (":" in cell or (date and time != "0:00")) and time_span(time) else ""
+
+
+def is_entry(row: Row) -> bool:
+    """Whether it has a time and names one approach or turn, where headings would name several."""
+    sorts = [sort for cell in row.cells if (sort := said(cell).says - {"class"})]
+    few = len(sorts) == 1 or (len(sorts) < 4 and any(each != sorts[0] for each in sorts))
+    return few and any(map(time_in, row.cells))
+
+
 def _may_be_header(row: Row) -> bool:
-    if not 1 < len(row.cells) <= _WIDEST:
+    if not 1 < len(row.cells) <= _WIDEST or is_entry(row):
         return False
     if sum(map(may_count, row.cells)) > 2 * sum(map(is_number, row.cells)):
         return True

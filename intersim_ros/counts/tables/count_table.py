@@ -120,7 +120,8 @@ def _count_row(row: Row, block: Block, last: dict[int, str]) -> CountRow:
     def filled(column: int | None) -> str:
         if column is None:
             return ""
-        last[column] = row.cell(column) or last.get(column, "")
+        text = row.cell(column).removesuffix(".0")
+        last[column] = text or ("" if block.lists_vehicles else last.get(column, ""))
         return last[column]
 
     label, unknown = NOTHING, ""
@@ -129,13 +130,14 @@ def _count_row(row: Row, block: Block, last: dict[int, str]) -> CountRow:
         label = label.within(part)
         needed = sort if column == keys.get("measure") else sort - {"class"}
         unknown = unknown or ("" if part.says >= needed else filled(column) or "nothing")
-    site = filled(keys.get("id", keys.get("name"))).removesuffix(".0")
+    site = filled(keys.get("id", keys.get("name")))
     name = row.cell(keys.get("name"))
     # Rows that differ in something else may share one time.
     when = filled if any(map(row.cell, header.labels)) else row.cell
     date, time = split_stamp(when(keys.get("time")))
-    if time.isdigit() and len(time) < 3 and (minute := when(keys.get("minute"))).isdigit():
-        time = f"{time}:{minute:0>2}"
+    hour, minute = time.removesuffix(".0"), when(keys.get("minute")).removesuffix(".0")
+    if hour.isdigit() and len(hour) < 3 and minute.isdigit():
+        time = f"{hour}:{minute:0>2}"
     if written := filled(keys.get("date")):
         if len(written) < 3 and keys.keys() >= {"year", "month"}:
             written = f"{filled(keys['year'])}-{filled(keys['month'])}-{written}"

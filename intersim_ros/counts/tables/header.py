@@ -64,7 +64,10 @@ class Header(NamedTuple):
     def label(self, column: int, text: str) -> Label:
         if column == self.keys.get("measure"):
             return measure(text)
-        return _cell_label(self.row.cells[column], text)
+        label = _cell_label(self.row.cells[column], text)
+        # With no name, a class that is not known would pass for the total of the others.
+        unknown = self.labels[column] == {"class"} and not label.vehicles
+        return Label(vehicles=text) if unknown else label
 
 
 def is_number(text: str) -> bool:

@@ -1,7 +1,7 @@
 """Puts a site's rows in order of day and interval, and finds the period that was asked for."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -152,6 +152,7 @@ def _interval(days: dict[str, list[CountRow]], given: int | None) -> int:
     stated = first.block.title.minutes
     if steps and min(steps) <= 60:
         step = min(steps)
+        _check_regular(days, steps, step)
         if stated == 60 and step < 60:
             raise InputError(
                 f"{first.row.place}the title speaks of hours, but the rows are {step} min apart; "
@@ -164,6 +165,22 @@ def _interval(days: dict[str, list[CountRow]], given: int | None) -> int:
         f"{first.row.place}cannot tell how long each count lasts; write times as 07:00-08:00, "
         "or give --interval"
     )
+
+
+def _check_regular(days: dict[str, list[CountRow]], steps: list[int], step: int) -> None:
+    """One mistyped time would otherwise shorten every interval, and so raise every volume."""
+    near = Counter(each for each in steps if each <= 60)
+    usual, often = near.most_common(1)[0]
+    if all(each % step == 0 for each in near) and (3 if step >= 5 else 1) * near[step] >= often:
+        return
+    for rows in days.values():
+        starts = {row.start or 0: row for row in reversed(rows)}
+        for a, b in itertools.pairwise(sorted(starts)):
+            if b - a != usual and b - a <= 60:
+                raise InputError(
+                    f"{starts[b].row.place}{clock(b)} is {b - a} min after {clock(a)}, but other "
+                    f"times are {usual} min apart; mend the times, or write them as 07:00-07:15"
+                )
 
 
 def peak(totals: dict[Slot, float], interval: int, half: str | None, path: Path) -> list[Slot]:

@@ -98,7 +98,7 @@ def meaning(text: str) -> Label | None:
         return label._replace(vehicles=name)
     if len(text) > _LONGEST or "%" in text:
         return None
-    text = re.sub(r"^[1-8](?=[LTRU]$)", "", text)  # 2L is the left turn of the second approach
+    text = re.sub(r"^[1-8](?=[LTRUltru]$)", "", text)  # 2L is the left turn of the second approach
     for each in (text, _UNITS.sub("", text)):
         if (letters := fold(each)) and (label := _parse(letters, NOTHING)):
             return label

@@ -43,13 +43,13 @@ def names_measure(text: str) -> bool:
 
 
 def names_other_figure(text: str) -> bool:
-    """A measure, or a detail such as `Lanes` or `No`. But `Bus lane` and `No of cars` are counts."""
+    """A measure, or a detail such as `Lanes` or `No`. But `No of cars` is a count."""
     detail = not {*words(text)}.isdisjoint(_DETAILS.split())
     return names_measure(text) or (detail and not names_traffic(text))
 
 
 def names_traffic(text: str) -> bool:
-    return any(len(word) > 1 and said(word).says for word in words(text))
+    return any(len(word) > 1 and said(word).says for word in {*words(text)} - {*_DETAILS.split()})
 
 
 def is_numbering(values: Sequence[float]) -> bool:

@@ -16,6 +16,7 @@ from intersim_ros.counts.tables.roles import Role, block_labels, settle_roles, s
 from intersim_ros.counts.tables.uncounted import find_list
 from intersim_ros.model.errors import InputError, listed, show, suggest
 from intersim_ros.scenario.spelling import fold
+from intersim_ros.scenario.tables import Row
 
 
 class Site(NamedTuple):
@@ -46,8 +47,8 @@ def read_site(sheets: Sheets, wanted: str | None, path: Path) -> Site:
     if not names:
         raise next(iter(faults.values()), None) or InputError(
             f"{path}: found no counts of vehicles; each needs an approach and a turn, such as NBL "
-            "or Northbound Right, in the headings above it or in its own row; --read-as NAME=MEANING "
-            "translates a heading"
+            "or Northbound Right, in the headings above it or in its own row; --read-as "
+            "NAME=MEANING translates a heading"
         )
     sheet = next((name for name in blocks if wanted and fold(name) == fold(wanted)), None)
     known = sheet in names or any(row.site for rows in sites.values() for row in rows)
@@ -70,10 +71,21 @@ def read_site(sheets: Sheets, wanted: str | None, path: Path) -> Site:
                 f"for them; name those, or leave it out with {to_ignore([name])}"
             )
     left_out = [f"a sheet is not read: {fault}" for fault in faults.values()]
+    for name in dict.fromkeys(row.block.sheet for row in rows):
+        if outside := _outside(sheets[name], blocks[name]):
+            left_out.append(
+                f"numbers under no known headings, not read: {f'sheet {name} ' * bool(name)}"
+                f"lines {listed((str(row.line) for row in outside), 8)}"
+            )
     used = {row.block.sheet for each in names for row in sites[each]}
     if idle := [name for name in sheets if name not in used and name not in faults]:
         left_out.append(f"sheets with no counts of motor vehicles: {listed(idle, 12)}")
     return Site(title, rows, labels, _dates(sites, key), left_out)
+
+
+def _outside(rows: list[Row], blocks: list[Block]) -> list[Row]:
+    inside = {row.line for block in blocks for row in (block.header.row, *block.rows)}
+    return [row for row in rows if row.line not in inside and sum(map(is_number, row.cells)) > 2]
 
 
 def _dates(sites: dict[str, list[CountRow]], key: str) -> dict[str, str]:

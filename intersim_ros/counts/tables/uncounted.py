@@ -1,27 +1,31 @@
 """Reads a list of times and movements in which no heading says where the counts are."""
 
-from intersim_ros.counts.clock import split_stamp, time_of_day, time_span
-from intersim_ros.counts.tables.blocks import LATEST_HEADER, Block, find_blocks
+from intersim_ros.counts.clock import time_of_day
+from intersim_ros.counts.tables.blocks import LATEST_HEADER, Block, find_blocks, is_entry, time_in
 from intersim_ros.counts.tables.hints import to_read_as
-from intersim_ros.counts.tables.labels import Label, said
+from intersim_ros.counts.tables.labels import Label
 from intersim_ros.counts.tables.measures import is_numbering, names_other_figure
 from intersim_ros.model.errors import InputError, listed, show
 from intersim_ros.scenario.tables import Row
 
-_SAMPLE = 200  # rows
+_SAMPLE = 100  # rows
 
 
 def find_list(sheet: str, rows: list[Row], given: Label) -> list[Block]:
     """Regular times have counts under some heading. Irregular ones are each one vehicle's."""
-    first = next((k for k, row in enumerate(rows[:LATEST_HEADER]) if _is_entry(row)), 0)
+    first = next((k for k, row in enumerate(rows[:LATEST_HEADER]) if is_entry(row)), 0)
+    while first and any(map(time_in, rows[first - 1].cells)):  # an entry that is not understood
+        first -= 1
     if not first:
         return []
     above, header, body = rows[: first - 1], rows[first - 1], rows[first:]
-    sample, width = [row for row in body[:_SAMPLE] if _is_entry(row)], len(header.cells)
-    times = [next(filter(None, map(_time, row.cells))) for row in sample]
+    sample, width = (
+        [row for row in body[: _SAMPLE + LATEST_HEADER] if is_entry(row)],
+        len(header.cells),
+    )
+    times = [next(filter(None, map(time_in, row.cells))) for row in sample]
     if 2 * sum((time_of_day(time, floor=True) or 0) % 5 > 0 for time in times) > len(times):
-        ones = [_with_cell(row, width, "1") if _is_entry(row) or len(row.cells) >= width else row
-                for row in body]  # fmt: skip
+        ones = [_with_cell(row, width, "1") if len(row.cells) > 1 else row for row in body]
         blocks = find_blocks(sheet, [*above, _with_cell(header, width, "Count"), *ones], given)
         for block in blocks:
             block.lists_vehicles = True
@@ -43,15 +47,6 @@ def find_list(sheet: str, rows: list[Row], given: Label) -> list[Block]:
         return []
     cells = [f"Count ({c[:20]})" if k in found else c for k, c in enumerate(header.cells)]
     return find_blocks(sheet, [*above, header._replace(cells=cells), *body], given)
-
-
-def _time(cell: str) -> str:
-    time = split_stamp(cell)[1]
-    return time if ":" in cell and time_span(time) else ""
-
-
-def _is_entry(row: Row) -> bool:
-    return any(said(cell).says - {"class"} for cell in row.cells) and any(map(_time, row.cells))
 
 
 def _with_cell(row: Row, at: int, text: str) -> Row:
