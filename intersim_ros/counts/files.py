@@ -100,11 +100,12 @@ def _read_table(site: Site, period: Period, hints: Hints, ignored: Ignored, path
         name = period.peak if timed else slots[0][0]
         reading.notes.insert(0, f"this is the {name + ' ' if name else ''}peak {kind}")
     reading.notes += table.notes + cells.notes + classes.doubts(counted, kinds, named)
-    reading.notes += account.gaps(chosen, rows, cells, counted)
+    reading.notes += account.gaps(chosen, rows, cells, counted, kinds)
     again = [row._replace(skipped=SUM) for row in summaries + table.longer + cells.repeats]
     if ignored.covers("totals"):
         reading.notes.append("the file's totals are not checked, because of --ignore")
     else:
+        classes.check_total(counted, kinds, path)
         hours = [row._replace(skipped=SUM) for row in table.longer]
         agreed, doubts = totals.check_totals(sources, site.rows + hours)
         reading.layout += [f"the file's totals agree: {listed(agreed, 8)}"] * bool(agreed)
@@ -120,11 +121,10 @@ def _read_table(site: Site, period: Period, hints: Hints, ignored: Ignored, path
 
 def _motorised(rows: list[CountRow], site: Site, kinds: dict[str, str]) -> list[CountRow]:
     """Less the blocks that the volumes do not come from, whose faults do not matter."""
-    idle = ("unmotorised", "derived", "ignored")
     blocks = {
         block
         for block, label in site.labels.items()
-        if kinds.get(label.vehicles or block.sheet, label.kind) not in idle
+        if kinds.get(label.vehicles or block.sheet, label.kind) not in classes.IDLE
     }
     return [row for row in rows if row.block in blocks]
 

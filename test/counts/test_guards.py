@@ -17,6 +17,7 @@ from count_files import (
     TIMES,
     TURNS,
     body,
+    by_approach,
     by_movement,
     hour,
     n,
@@ -92,6 +93,10 @@ READ = {
     "an hour's sum in the next row": [*table(), ["17:15", *sums(body()[1:])]],
     "a title that lists the classes": [["Groups Printed- Cars - Trucks - Buses"], *tiers()],
     "a title that lists unknown groups": [["Groups Printed- Unshifted - Trucks"], *tiers()],
+    "a title with commas": [["Buses", "Trucks", "Cars"], *table()],
+    "a total of several rows": with_column(
+        by_approach(["Time", "Leg", *TURNS], BOUNDS), "Int Total", lambda _: 999
+    ),
     "a 12-hour clock": [*table("bus", times=EARLY), *body(times=BARE)],
     "a 12-hour clock in blocks": [*table("bus", times=EARLY), ["Later"], *table(times=BARE)],
     "a 12-hour clock beside PM": with_column(table(times=BARE), "Period", lambda _: "PM", 1),
@@ -228,6 +233,7 @@ SETTLED = {  # each refusal, whose last option gives the right reading
     "could be 'Counted volume' or 'Future volume'": summary(HOUR, ["Future volume", *HALF]),
     "line 3: 'Total' is": with_column(table(), "Total", lambda row: whole(row) + 1),
     "line 7: this total is not the sum": [*table(), ["Total", *sums(body() * 2)]],
+    "but their total is only": stacked({**THREE, "Combined": "bus"}),
     "could be under 'a', 'b'": by_movement(["t", "m", "a", "b"], lambda m: [m], ("lorry", ALL)),
 }
 
@@ -269,6 +275,16 @@ def test_names_can_be_given_a_meaning(load):
     assert volumes(reading) == hour()
     assert reading.classes["lorry"] == pytest.approx(sum(SHARES.values()), abs=2e-4)
     assert volumes(load(tiers(names={**BOUNDS, "EB": "Ost"}), read_as=["Ost=EB"])) == hour()
+
+
+def test_a_misspelt_leg_is_named_for_the_option(load):
+    with pytest.raises(InputError, match="--read-as Eastbond=MEANING"):
+        load(tiers(names={**BOUNDS, "EB": "Eastbond"}))
+
+
+def test_a_movement_that_the_cars_lack_is_reported(load):
+    reading = load({"Cars": [row[:-1] for row in table("car")], "Trucks": table("lorry")})
+    assert told(reading, "only heavy vehicles were counted.*: WBR")
 
 
 def test_an_ignored_class_leaves_the_total_too(load):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from intersim_ros.counts.clock import clock
 from intersim_ros.counts.tables.blocks import Block
+from intersim_ros.counts.tables.classes import IDLE
 from intersim_ros.counts.tables.count_table import SUM, CountRow
 from intersim_ros.counts.tables.labels import Label
 from intersim_ros.counts.tables.tally import Cells, Series, Tally
@@ -106,18 +107,26 @@ def unread(rows: list[CountRow], kinds: dict[str, str], unheaded: list[str]) -> 
 
 
 def gaps(
-    chosen: dict[int, list[CountRow]], rows: list[CountRow], cells: Cells, tallies: list[Tally]
+    chosen: dict[int, list[CountRow]],
+    rows: list[CountRow],
+    cells: Cells,
+    tallies: list[Tally],
+    kinds: dict[str, str],
 ) -> list[str]:
     """Notes on what was not counted. `rows` are all of this site's."""
     counted: dict[Series, None] = {}
+    kinds = cells.kinds | kinds
     for row in rows:
         for series, column in cells.of(row):
             if series not in counted and any(map(str.isdigit, row.row.cell(column))):
                 counted[series] = None
-    motor = [each for each in counted if cells.kinds[each.vehicles] != "unmotorised"]
+    motor = [each for each in counted if kinds.get(each.vehicles) not in IDLE]
     ever = {series.movement for series in motor}
     never = [name for name in MOVEMENTS if name not in ever]
     notes = [f"never counted here, so taken as 0: {listed(never)}"] if never else []
+    light = {each.movement for each in motor if kinds.get(each.vehicles) not in ("lorry", "bus")}
+    if light and (bare := [name for name in MOVEMENTS if name in ever - light]):
+        notes.append(f"only heavy vehicles were counted, so volumes may be low: {listed(bare)}")
     if rows[0].block.lists_vehicles:
         return [*notes, "the list is taken to cover the whole of its first and last intervals"]
     missing: list[str] = []

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from intersim_ros.counts.clock import split_stamp, time_span
-from intersim_ros.counts.tables.header import Header, is_clock, is_number, may_count, read_header
+from intersim_ros.counts.tables.header import Header, may_count, read_header
 from intersim_ros.counts.tables.headings import read_headings, upper_rows
+from intersim_ros.counts.tables.keys import is_clock, is_number
 from intersim_ros.counts.tables.labels import NOTHING, Label, said
 from intersim_ros.counts.tables.titles import Title, read_title
 from intersim_ros.model.errors import InputError
@@ -46,7 +47,7 @@ def find_blocks(sheet: str, rows: list[Row], given: Label) -> list[Block]:
         if _may_be_header(row) and not (uppers and _are_units(row, uppers[-1], rows[k - 1])):
             if (tried := tried + 1) > _MOST_HEADERS:
                 raise InputError(f"{row.place}over the limit of {_MOST_HEADERS:,} rows of headings")
-            over, body = upper_rows(above), list(_sample(rows, k + 1))
+            over, body = upper_rows(above, row), list(_sample(rows, k + 1))
             headings = read_headings(_under(row, above[-1]) if above else row, over)
             # The table's own word comes first, as the NB in a title may be part of a ramp's name.
             found = read_header(row, headings, body, NOTHING)

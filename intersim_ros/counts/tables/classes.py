@@ -10,6 +10,7 @@ from intersim_ros.counts.tables.tally import Tally
 from intersim_ros.model.errors import InputError, listed, show
 from intersim_ros.model.movement import MOVEMENTS
 
+IDLE = ("unmotorised", "derived", "ignored")  # kinds that are no part of the volumes
 _HEAVY = ("lorry", "bus")
 _KNOWN = ("car", *_HEAVY)
 _MOTOR = (*_KNOWN, "other")
@@ -79,6 +80,19 @@ def check_known(
         raise InputError(
             f"{source}: {show(unknown[0])} is no known class of vehicle; add it to the others with "
             f"{to_read_as(unknown[0], 'cars')}, or leave it out with {to_ignore(unknown[:1])}"
+        )
+
+
+def check_total(tallies: list[Tally], kinds: dict[str, str], source: object) -> None:
+    """A total that is well below its own classes is the total of something else."""
+    whole = sum(sum(add_up(tally, kinds).values()) for tally in tallies)
+    added = sum(n or 0 for t in tallies for each, n in t.items() if kinds[each.vehicles] in _KNOWN)
+    name = next((name for name, kind in kinds.items() if kind == "all"), None)
+    if name is not None and added > _NEARLY * whole:
+        use = f"leave it out with {to_ignore([name])}" if name else "name its counts Cars"
+        raise InputError(
+            f"{source}: the classes add up to {added:g}, but their total is only {whole:g}; use "
+            f"it all the same with --ignore totals, or {use}"
         )
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from intersim_ros.counts.tables.blocks import Block
 from intersim_ros.counts.tables.count_table import SUM, CountRow, value, values
-from intersim_ros.counts.tables.header import is_number
 from intersim_ros.counts.tables.headings import Heading
 from intersim_ros.counts.tables.hints import Ignored, to_ignore, to_read_as
+from intersim_ros.counts.tables.keys import is_number
 from intersim_ros.counts.tables.labels import said
 from intersim_ros.counts.tables.measures import (
     is_numbering,
@@ -43,11 +43,13 @@ def check_columns(rows: list[CountRow], ignored: Ignored) -> list[str]:
         if lost:
             names = [*dict.fromkeys(heading.text for heading in lost)]
             example = "count" if block.lists_vehicles else "MEANING"
-            meaning = f"say what it is with {to_read_as(lost[0].own, example)}, or "
+            own, text, label = lost[0]
+            unknown = (text.removesuffix(own).strip() if label else "") or own
+            meaning = f"say what it is with {to_read_as(unknown, example)}, or "
             raise InputError(
                 f"{block.header.row.place}there seem to be counts under "
                 f"{listed(map(show, names), 8)}, but not of a known approach, turn and class; "
-                f"{meaning * bool(lost[0].own)}leave them out with {to_ignore(names[:30])}"
+                f"{meaning * bool(own)}leave them out with {to_ignore(names[:30])}"
             )
     return unheaded
 

@@ -15,10 +15,12 @@ class Heading(NamedTuple):
     label: Label | None  # None if the lowest cell is not understood
 
 
-def upper_rows(above: list[Row]) -> list[Row]:
+def upper_rows(above: list[Row], lowest: Row) -> list[Row]:
     """Those of the rows above that are headings too, and not titles. The nearest comes first."""
 
     def spans(row: Row) -> bool:
+        if all(row.cells) and 2 * len(row.cells) < len(lowest.cells):
+            return False  # a title with commas in it, such as: Cars, Trucks, Buses
         labels = [label for label in map(_spanning, row.cells) if label.says]
         return len(labels) > 1 or any(said(cell).sense == "bound" for cell in row.cells[1:])
 

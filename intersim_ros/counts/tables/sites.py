@@ -8,8 +8,8 @@ from intersim_ros.counts.clock import is_date, name_dates
 from intersim_ros.counts.reading import label, pick_intersection
 from intersim_ros.counts.tables.blocks import Block, find_blocks
 from intersim_ros.counts.tables.count_table import SUM, CountRow, count_rows, values
-from intersim_ros.counts.tables.header import is_number
 from intersim_ros.counts.tables.hints import Sheets, to_ignore
+from intersim_ros.counts.tables.keys import is_number
 from intersim_ros.counts.tables.labels import Label
 from intersim_ros.counts.tables.measures import period_of
 from intersim_ros.counts.tables.roles import Role, block_labels, settle_roles, sheet_roles

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from intersim_ros.counts.tables.account import lines
 from intersim_ros.counts.tables.blocks import Block
 from intersim_ros.counts.tables.count_table import SUM, CountRow, rows_summed, value, values
-from intersim_ros.counts.tables.header import Header, is_number
+from intersim_ros.counts.tables.header import Header
+from intersim_ros.counts.tables.keys import is_number
 from intersim_ros.counts.tables.labels import NOTHING
 from intersim_ros.counts.tables.measures import names_other_figure, names_people, names_total, words
 from intersim_ros.model.errors import InputError, show
@@ -93,6 +94,8 @@ def check_totals(chosen: list[CountRow], rows: list[CountRow]) -> tuple[list[str
                 f"{show(heading.text)} is {wrong.cell(column)}, which is not the sum of the counts"
             )
             plain = {*words(heading.own)} <= _PLAIN and not names_other_figure(heading.text)
+            # With a row for each leg, the intersection's total is that of several rows.
+            plain = plain and not (block.header.labels and "int" in heading.own.lower())
             if (plain and len(filled) == len(each)) or 2 * sum(fits) > len(fits):
                 raise InputError(f"{wrong.place}{fault} that were read; {_REMEDY}")
             notes.append(f"on line {wrong.line}, {fault} in that row")
