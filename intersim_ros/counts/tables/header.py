@@ -1,31 +1,28 @@
 """Works out what each column of a table stands for, from its heading and from its cells."""
 
-import itertools
 import re
 from collections import Counter
 from typing import NamedTuple
 
-from intersim_ros.counts.clock import is_date, split_stamp, time_span
 from intersim_ros.counts.tables.headings import Heading
+from intersim_ros.counts.tables.keys import (
+    HOUR_STARTS,
+    STARTS,
+    is_clock,
+    key_columns,
+    settle_site,
+    settle_times,
+    unnamed_columns,
+)
 from intersim_ros.counts.tables.labels import NOTHING, Label, meaning, said
+from intersim_ros.counts.tables.measures import measure, period_of
 from intersim_ros.model.errors import InputError, show
-from intersim_ros.scenario.spelling import fold, number
+from intersim_ros.scenario.spelling import fold
 from intersim_ros.scenario.tables import Row
 
-_STARTS = "starttime start timestart from begin begintime intervalstart periodstart timebeginning"
-_KEYS = {  # of each key's spellings the first found wins
-    "id": "intid intersectionid siteid locationid nodeid node",
-    "name": "intersection intersectionname intname site location junction name",
-    "long name": "locationname sitename junctionname",
-    "row id": "id",
-    "date": "date countdate startdate day surveydate",
-    "time": "starttime start time timestamp datetime from begin begintime intervalstart timestart "
-    "periodstart timebeginning timeperiod timeofday hour interval period",
-    "end": "endtime end to intervalend timeending ending timeend periodend periodending "
-    "intervalending hourending endofperiod endofinterval",
-}
 _CLASS = re.compile(r"(veh|vehicle)?(class(ification|name)?|category)|(veh|vehicle)type|mode")
 _SORTS = ("", "type", "kind", "group", "vehicle", "vehicles", "user", "roaduser")
+_FLAGS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
 _MOVEMENT = frozenset({"approach", "turn"})
 
 
@@ -45,20 +42,26 @@ class Header(NamedTuple):
     marks: str  # what a time is of its interval: "start", "end", or nothing if that is not said
     inferred: bool  # the times have no known heading
     borrows: bool  # the approach or the turn is left to a title, or the sheet's name
-    unread: list[Heading]
+    unread: dict[int, Heading]
+
+    @property
+    def is_hourly(self) -> bool:
+        """Whether the heading of the times says that each count is an hour's."""
+        return fold(self.row.cell(self.keys.get("time"))) in (*HOUR_STARTS.split(), "hourending")
 
     def label(self, column: int, text: str) -> Label:
-        return _cell_label(self.row.cells[column], text)
-
-
-def is_number(text: str) -> bool:
-    return text.isdigit() or number(text, ".") is not None
+        if column == self.keys.get("measure"):
+            return measure(text)
+        label = _cell_label(self.row.cells[column], text)
+        # With no name, a class that is not known would pass for the total of the others.
+        unknown = self.labels[column] == {"class"} and not label.vehicles
+        return Label(vehicles=text) if unknown else label
 
 
 def may_count(text: str) -> bool:
     """Whether a column with this heading could hold counts."""
     label = said(text)
-    return bool(label.says or label.quantity or _is_clock(text))
+    return bool(label.says or label.quantity or is_clock(text))
 
 
 def read_header(row: Row, headings: list[Heading], body: list[Row], given: Label) -> Header | None:
@@ -77,25 +80,40 @@ def read_header(row: Row, headings: list[Heading], body: list[Row], given: Label
         gaps = (k for k in free if k > max(*taken, *labels) and not (row.cells[k] or any(cells[k])))
         edge = next(gaps, len(headings))
         free = [k for k in free if k < edge]
-    keys = _key_columns(row, headings, cells, free)
-    _settle_site(keys, cells, bool(labels))
+    periods = [k for k in free if any(cells[k]) and all(map(period_of, filter(None, cells[k])))]
+    keys = key_columns(row, headings, cells, [k for k in free if k not in periods])
+    if periods:
+        keys["period"] = periods[0]
+    settle_times(keys, cells, [k for k in free if k not in keys.values()])
+    settle_site(keys, cells, bool(labels))
     timed = bool(keys.keys() & {"time", "end"}) or any(column.time for column in counts)
-    keys |= _unnamed_columns(row, cells, [k for k in free if k not in keys.values()], keys, timed)
-    marks = "start" if fold(row.cell(keys.get("time"))) in _STARTS.split() else ""
+    keys |= unnamed_columns(row, cells, [k for k in free if k not in keys.values()], keys, timed)
+    marks = "start" if fold(row.cell(keys.get("time"))) in STARTS.split() else ""
     if "end" in keys and "time" not in keys:
         keys["time"], marks = keys.pop("end"), "end"
+    if not timed and "time" not in keys:
+        spare = [k for k in free if k not in keys.values()]
+        spare = [k for k, sort in labels.items() if sort == {"class"}] or spare
+        if found := [k for k in spare if _are_measures(cells[k])]:
+            keys["measure"], labels[found[0]] = found[0], frozenset({"class"})
     used = {*keys.values(), *labels, *(column.at for column in counts)}
-    unread = [
-        heading if heading.own else Heading("", f"column {k + 1}", None)
+    unread = {
+        k: heading if heading.own else Heading("", f"column {k + 1}", None)
         for k, heading in enumerate(headings)
         if k not in used and (heading.own or any(cells[k]))
-    ]
+    }
     inferred = not timed and "time" in keys
     return Header(row, tuple(counts), keys, labels, marks, inferred, given != NOTHING, unread)
 
 
-def _is_clock(text: str) -> bool:
-    return ":" in text and time_span(split_stamp(text)[1]) is not None
+def _are_measures(cells: list[str]) -> bool:
+    """As in a summary with rows for the volume, the heavy vehicles and the peak-hour factor."""
+    kinds = {measure(cell).kind for cell in cells}
+    return "all" in kinds and any(measure(cell).kind and not said(cell).says for cell in cells)
+
+
+def _is_flag(cells: list[str]) -> bool:
+    return any(cells) and all(fold(cell) in _FLAGS for cell in cells if cell)
 
 
 def _count_columns(
@@ -107,9 +125,9 @@ def _count_columns(
         if label and label.is_movement:
             columns.append(Column(k, label, ""))
         elif may_count(own) and not any(said(cell).says for cell in cells[k]):
-            if _is_clock(own):
+            if is_clock(own):
                 columns.append(Column(k, NOTHING, own))
-            elif label and cells[k]:
+            elif label and cells[k] and not _is_flag(cells[k]):
                 columns.append(Column(k, label, ""))
     says = [column.label.within(given).says & _MOVEMENT for column in columns]
     # A lone t or n is more likely a time or a number than a turn or a leg.
@@ -134,6 +152,8 @@ def _distinct(row: Row, counts: list[Column], headings: list[Heading]) -> list[C
 
 def _cell_label(heading: str, text: str) -> Label:
     label = said(text)
+    if said(heading).says == {"class"} and fold(text) in _FLAGS:  # Heavy vehicle: true
+        return said(heading if _FLAGS[fold(text)] else "cars").only_class()
     if label.point and not label.sense:  # North means more under From or To
         return meaning(f"{heading} {text}") or label
     if not label.vehicles and _CLASS.fullmatch(fold(heading)):
@@ -155,6 +175,7 @@ def _label_columns(
         # Light and Heavy may as well be the rain, so a class needs a fitting heading, or none.
         heading = fold(row.cells[k])
         chance = sort == {"class"} and heading not in _SORTS and not _CLASS.fullmatch(heading)
+        chance = chance and not _is_flag(column)
         if known and 3 * len(known) >= len(labels) and not chance:
             indirect = not any(each.sense == "bound" or each.turn for each in known)
             offers[k] = (-len(sort), indirect, k), sort
@@ -163,66 +184,3 @@ def _label_columns(
         if sort & missing:
             chosen[k], missing = sort, missing - sort
     return chosen
-
-
-def _key_columns(
-    row: Row, headings: list[Heading], cells: list[list[str]], free: list[int]
-) -> dict[str, int]:
-    known = {word for words in _KEYS.values() for word in words.split()}
-    named: dict[str, list[int]] = {}
-    for k in free:
-        own, text, _ = headings[k]
-        spellings = map(fold, (text, own, re.sub(r"[(\[].{0,20}[)\]]$", "", own)))
-        if not (cells[k] and said(cells[k][0]).point and fold(own) in ("from", "to")):
-            named.setdefault(next((each for each in spellings if each in known), ""), []).append(k)
-    keys = {}
-    for key, words in _KEYS.items():
-        if word := next((each for each in words.split() if each in named), None):
-            keys[key], *others = named[word]
-            if any(cells[k] != cells[keys[key]] for k in others):  # blocks side by side repeat it
-                raise InputError(f"{row.place}two columns are named {show(word)}")
-    return keys
-
-
-def _settle_site(keys: dict[str, int], cells: list[list[str]], labelled: bool) -> None:
-    """A plain `id` is the site's, unless another column is, or it only numbers the rows."""
-
-    def repeats(key: str) -> bool:
-        return key in keys and len({*cells[keys[key]]}) < len(cells[keys[key]])
-
-    numbering = not repeats("row id") and (labelled or repeats("long name"))
-    if "row id" in keys and not keys.keys() & {"id", "name"} and not numbering:
-        keys["id"] = keys["row id"]
-    if "long name" in keys:
-        keys.setdefault("name", keys["long name"])
-
-
-def _unnamed_columns(
-    row: Row, cells: list[list[str]], free: list[int], keys: dict[str, int], timed: bool
-) -> dict[str, int]:
-    """Times and dates that are known only by how they look."""
-    found = {}
-    if not timed:
-        times = [k for k in free if _are_times(cells[k], bool(row.cells[k]))]
-        found = dict(zip(("time", "end"), times[:1], strict=False))
-        if len(times) > 1 and times[1] - times[0] <= 2 and cells[times[0]] != cells[times[1]]:
-            found["end"] = times[1]
-    for k in free:
-        first = cells[k][0] if cells[k] and not row.cells[k] and k not in found.values() else ""
-        if "date" not in keys and not is_number(first) and is_date(split_stamp(first)[0]):
-            found.setdefault("date", k)
-    return found
-
-
-def _are_times(cells: list[str], headed: bool) -> bool:
-    texts = [*dict.fromkeys(cell for cell in cells if cell[:1].isdigit())]
-    spans = [span for text in texts if (span := time_span(split_stamp(text)[1]))]
-    starts = [start for start, _ in spans]
-    if len({*starts}) < 2 or 2 * len(spans) <= len(texts):
-        return False
-    if not any(map(is_number, texts)):
-        return True
-    # 715 could be a count, so numbers must also go up by one usual interval at a time.
-    steps = [b - a for a, b in itertools.pairwise(starts)]
-    regular = steps[0] in (5, 10, 15, 20, 30, 60) and 2 * steps.count(steps[0]) > len(steps)
-    return regular and len(steps) > 1 and not (headed and all(len(text) < 3 for text in texts))
