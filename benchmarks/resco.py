@@ -6,14 +6,10 @@ python benchmarks/resco.py RESCO_CHECKOUT
 import ast
 import logging
 import statistics
-import subprocess
 import sys
-import tempfile
-import xml.etree.ElementTree as ET
-from itertools import pairwise
 from pathlib import Path
 
-from sumo_peer import program
+from public_sumo import in_sumo
 
 from intersim_ros import load_scenario
 from intersim_ros.simulation import simulate
@@ -39,27 +35,11 @@ PUBLISHED = {
 }
 
 
-def in_sumo(folder: Path, name: str, seed: int) -> tuple[float, float]:
-    """Time loss plus departure delay: of all trips, and of those that cross the junction."""
-    signalled = {
-        (each.get("from"), each.get("to"))
-        for each in ET.parse(folder / f"{name}.net.xml").iterfind("connection[@tl]")
-    }
-    with tempfile.TemporaryDirectory() as out:
-        options = [f"--seed={seed}", "--end=-1", "--time-to-teleport=-1"]
-        options += ["--tripinfo-output=trips.xml", "--vehroute-output=routes.xml"]
-        command = [program("sumo"), "-c", folder / f"{name}.sumocfg", *options]
-        subprocess.run(command, cwd=out, check=True, capture_output=True)
-        delays = {
-            trip.get("id"): float(trip.attrib["timeLoss"]) + float(trip.attrib["departDelay"])
-            for trip in ET.parse(Path(out, "trips.xml")).iterfind("tripinfo")
-        }
-        routes = {
-            vehicle.get("id"): vehicle.findall(".//route")[-1].attrib["edges"].split()
-            for vehicle in ET.parse(Path(out, "routes.xml")).iterfind("vehicle")
-        }
-    crossing = [k for k, edges in routes.items() if signalled & set(pairwise(edges))]
-    return statistics.fmean(delays.values()), statistics.fmean(delays[k] for k in crossing)
+def time_loss(folder: Path, name: str, seed: int) -> tuple[float, float]:
+    """With the departure delay: of all trips, and of those that cross the junction."""
+    trips = in_sumo(folder / f"{name}.sumocfg", seed, more=["--time-to-teleport=-1"]).vehicles
+    crossing = (trip.time_loss for trip in trips if trip.edges)
+    return statistics.fmean(trip.time_loss for trip in trips), statistics.fmean(crossing)
 
 
 def ours(folder: Path, name: str, settings: dict) -> float:
@@ -88,7 +68,7 @@ def main(checkout: Path) -> None:
     logging.disable(logging.WARNING)
     for name in CARS:
         folder = checkout.resolve() / "resco_benchmark/environments" / name
-        everyone, crossing = zip(*(in_sumo(folder, name, seed) for seed in SEEDS), strict=True)
+        everyone, crossing = zip(*(time_loss(folder, name, seed) for seed in SEEDS), strict=True)
         rows = published(checkout, name) | {
             "SUMO, own program, all trips": statistics.fmean(everyone),
             "SUMO, own program, trips that cross": statistics.fmean(crossing),
