@@ -14,7 +14,7 @@ import subprocess
 import tempfile
 import xml.etree.ElementTree as ET
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from pathlib import Path
 from statistics import fmean
@@ -36,7 +36,10 @@ from intersim_ros.simulation import Simulation
 
 MOST_SECONDS, MOST_BYTES = 60, 2 << 30  # for a stranger's scenario; of memory, and in each file
 DRAIN = 3600  # s past the scenario's end, in which its last vehicles finish
+LOOP = 100  # m; no route is back at the line sooner
 QUEUED = 2.2  # m/s, as in our own queues
+SHORT = {"n": "net-file", "r": "route-files", "a": "additional-files", "e": "end"}
+SHORT |= {"net": "net-file", "routes": "route-files", "additional": "additional-files"}
 CLASSES = {"passenger": "car", "truck": "lorry", "trailer": "lorry", "coach": "bus"}
 Lights = list[tuple[float, bool]]  # when, and whether it is green from then on
 
@@ -48,12 +51,16 @@ class Link(NamedTuple):
     end: complex
 
 
+class Crossing(NamedTuple):
+    edges: tuple[str, str]
+    delay: float
+    reach: float  # m past the line at which the route ends
+
+
 class Vehicle(NamedTuple):
-    edges: tuple[str, str] | None  # by which it crosses the junction, if it does
     vclass: str
     time_loss: float  # SUMO's own over the whole route, with the wait to depart
-    delay: float  # over the stretch
-    reach: float  # m past the line at which that ended
+    crossings: list[Crossing]
 
 
 class SumoRun(NamedTuple):
@@ -127,48 +134,53 @@ def delay_over(
     return inside + before * queued
 
 
-def _measured(
+def _crossings(
     rows: list[tuple[float, float, str, float]],
-    edges: tuple[str, str],
+    ways: list[tuple[str, str]],
     lanes: dict[str, dict[str, str]],
     stretch: tuple[float, float],
-) -> tuple[float, float]:
-    """Delay and reach. In a junction the limit is the next lane's, so slowing to turn is delay."""
-    steps, limit, line = [], float(lanes[f"{edges[1]}_0"]["speed"]), None
+    wait: float,
+) -> Iterator[Crossing]:
+    """A route may come back. In a junction the limit is the next lane's, so turning is delay."""
+    steps, limit = [], float(lanes[f"{ways[-1][1]}_0"]["speed"])
+    starts, ends = defaultdict(set), defaultdict(set)  # of each edge, on the odometer
     for time, odometer, lane, along in reversed(rows):
         if lane in lanes:
             limit, edge = float(lanes[lane]["speed"]), lane.rpartition("_")[0]
-            if edge == edges[0]:
-                line = odometer - along + float(lanes[lane]["length"])
-            elif edge == edges[1]:  # in case no step falls on a very short approach
-                line = odometer - along
+            starts[edge].add(odometer - along)
+            ends[edge].add(odometer - along + float(lanes[lane]["length"]))
         steps.append((time, odometer, limit))
-    line = rows[-1][1] if line is None else line
-    return delay_over(steps[::-1], line, stretch), rows[-1][1] - line
+    steps.reverse()
+    passed = -math.inf
+    for edges in ways:
+        marks = ends[edges[0]] | starts[edges[1]]  # no step need fall on a short approach
+        line = min((x for x in marks if x > passed + LOOP), default=rows[-1][1])
+        own = [step for step in steps if step[1] >= passed + stretch[1]]
+        yield Crossing(edges, wait + delay_over(own, line, stretch), rows[-1][1] - line)
+        passed, wait = line, 0.0
 
 
 def in_sumo(
     config: Path,
     seed: int,
-    stretch: tuple[float, float] = (math.inf, math.inf),
+    stretch: tuple[float, float] = (250, 200),
     more: Sequence[str] = (),
 ) -> SumoRun:
     """Those due to depart before its end. The stretch is in metres before and after the line."""
+    config = config.resolve()
+    own = {SHORT.get(e.tag, e.tag): e.get("value", e.get("v", "")) for e in _xml(config).iter()}
+    network, routes, added = (
+        [config.parent / each.strip() for each in own.get(key, "").split(",") if each.strip()]
+        for key in ("net-file", "route-files", "additional-files")
+    )
     with tempfile.TemporaryDirectory() as name:
         out = Path(name)
-        # SUMO spells the options out, and resolves their paths.
-        _sumo(out, "-c", config.resolve(), "--save-configuration", out / "own.sumocfg")
-        own = {each.tag: each.get("value", "") for each in _xml(out / "own.sumocfg").iter()}
-        network, routes, added = (
-            [out / each.strip() for each in own.get(key, "").split(",") if each]
-            for key in ("net-file", "route-files", "additional-files")
-        )
         event = tag("timedEvent", type="SaveTLSSwitchStates", dest="states.xml")
         (out / "watch.xml").write_text(tag("additional", [event]))
         end = parseTime(own.get("end", "-1"))
         _sumo(
             out,
-            *("-c", config.resolve(), "-a", ",".join(map(str, [*added, "watch.xml"]))),
+            *("-c", config, "-a", ",".join(map(str, [*added, "watch.xml"]))),
             *(f"--seed={seed}", "--random=false", f"--end={end + DRAIN if end >= 0 else -1}"),
             *("--tripinfo-output=trips.xml", "--vehroute-output=routes.xml", "--precision=3"),
             *("--fcd-output=steps.csv", "--fcd-output.attributes=id,odometer,lane,pos"),
@@ -198,12 +210,10 @@ def _results(
     }
     for trip in (each.attrib for each in _xml(out / "trips.xml").iterfind("tripinfo")):
         if float(trip["depart"]) - (wait := float(trip["departDelay"])) < end:
-            edges = next((pair for pair in pairwise(routes[trip["id"]]) if pair in across), None)
-            delay, reach = _measured(rows[trip["id"]], edges, lanes, stretch) if edges else (0, 0)
+            ways = [pair for pair in pairwise(routes[trip["id"]]) if pair in across]
+            found = list(_crossings(rows[trip["id"]], ways, lanes, stretch, wait)) if ways else []
             vclass = classes.get(trip["vType"].partition("@")[0], "passenger")
-            vehicles.append(
-                Vehicle(edges, vclass, float(trip["timeLoss"]) + wait, delay + wait, reach)
-            )
+            vehicles.append(Vehicle(vclass, float(trip["timeLoss"]) + wait, found))
     states = [(float(e.attrib["time"]), e.attrib["state"]) for e in _xml(out / "states.xml")]
     teleports = int(_xml(out / "totals.xml").find("teleports").attrib["total"])
     return SumoRun(links, vehicles, states, teleports)
@@ -325,9 +335,11 @@ def compare(scenario: Scenario, sumo: SumoRun) -> Comparison:
     audit = run.summary["audit"]
     names = {link: movement_of(link, run.road) for link in sumo.links}
     by_edges = {link.edges: name for link, name in names.items()}
-    crossing = [(by_edges[each.edges], each) for each in sumo.vehicles if each.edges]
+    crossers = [vehicle for vehicle in sumo.vehicles if vehicle.crossings]
+    crossing = [(by_edges[each.edges], each) for v in crossers for each in v.crossings]
+    kinds = (CLASSES.get(v.vclass, v.vclass) for v in crossers for _ in v.crossings)
     counts = check_counts(
-        Counter((name, CLASSES.get(each.vclass, each.vclass)) for name, each in crossing),
+        Counter(zip((name for name, _ in crossing), kinds, strict=True)),
         Counter((Movement(t.approach, t.turn).name, t.vehicle_class) for t in run.trips),
         notes,
         remarks,
@@ -352,7 +364,7 @@ def compare(scenario: Scenario, sumo: SumoRun) -> Comparison:
         "passed" if run.summary["complete"] and audit["passed"] else "FAILED",
         fmean(each.delay for _, each in crossing),
         fmean(delay_within(trip, run, reach) for trip in finished),
-        fmean(each.time_loss for _, each in crossing),
+        sum(vehicle.time_loss for vehicle in crossers) / len(crossing),
         run.summary["mean_control_delay"],
         remarks,
     )
@@ -374,7 +386,7 @@ def main() -> None:
     settings = {k: yaml.safe_load(v) for k, _, v in (each.partition("=") for each in args.set)}
     logging.disable(logging.WARNING)
     print(
-        "| | vehicles | counts | greens | audit | SUMO, s | ours, s | difference "
+        "| | crossings | counts | greens | audit | SUMO, s | ours, s | difference "
         "| SUMO's time loss, s | our control delay, s |\n" + "| --- " * 10 + "|"
     )
     remarks, close = [], 0

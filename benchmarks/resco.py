@@ -38,7 +38,7 @@ PUBLISHED = {
 def time_loss(folder: Path, name: str, seed: int) -> tuple[float, float]:
     """With the departure delay: of all trips, and of those that cross the junction."""
     trips = in_sumo(folder / f"{name}.sumocfg", seed, more=["--time-to-teleport=-1"]).vehicles
-    crossing = (trip.time_loss for trip in trips if trip.edges)
+    crossing = (trip.time_loss for trip in trips if trip.crossings)
     return statistics.fmean(trip.time_loss for trip in trips), statistics.fmean(crossing)
 
 
