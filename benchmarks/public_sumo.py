@@ -313,7 +313,7 @@ def spans(lights: Lights) -> list[tuple[bool, float]]:
 
 
 def check_greens(pairs: list[tuple[str, Lights, Lights]], notes: list[str], remarks: list) -> str:
-    """Lane by lane. A note names a difference if it speaks of that movement's green."""
+    """Lane by lane. A note must speak of the green of that movement, or of detectors' greens."""
 
     def described(lights: Lights) -> str:
         greens = [round(length, 1) for green, length in spans(lights) if green] or [0.0]
@@ -325,7 +325,10 @@ def check_greens(pairs: list[tuple[str, Lights, Lights]], notes: list[str], rema
 
     found = {(name, described(ours), described(theirs)) for name, theirs, ours in pairs}
     found = {each for each in found if each[1] != each[2]}
-    naming = [[note for note in notes if name in note and "of green" in note] for name, *_ in found]
+    naming = [
+        [n for n in notes if "of green" in n and (name in n or ("mean" in own and "detect" in n))]
+        for name, own, _ in found
+    ]
     differences = [f"{name} green {ours}, in SUMO {theirs}" for name, ours, theirs in sorted(found)]
     return verdict(differences, [n for each in naming for n in each] * all(naming), remarks)
 
