@@ -86,7 +86,10 @@ def from_program(
         return settings, ["The scenario's own phases go over its program.", *notes[1:]]
     if actuation:
         settings |= _detection(actuation, rings, limit)
-        notes.append("Its loops become presence detectors that reach back to where SUMO lays them.")
+        notes.append(
+            "Its loops become presence detectors that reach back to where SUMO lays them, so "
+            "lengths of green differ from SUMO's."
+        )
     if changed := _changed(steps, [_phase(part, None, *shortest) for part in parts], ways):
         notes.append(
             "Each movement has one light, and each phase one amber that drivers can heed, so: "

@@ -71,6 +71,15 @@ def times(scenario, *keys):
     return [tuple(each.get(key) for key in keys) for each in scenario.signal.rings]
 
 
+@pytest.mark.parametrize(
+    ("attributes", "said"),
+    [('accel="0.8"', "SEVERAL TIMES"), ('length="9"', "10 others are over 7 m long")],
+)
+def test_a_type_that_we_drive_unlike_sumo_is_named(load, attributes, said):
+    assert said in notes(load(f'<vType id="DEFAULT_VEHTYPE" {attributes}/>{FLOW}'))
+    assert said not in notes(load())
+
+
 def test_every_file_is_read_and_the_vehicles_are_sumos(load, net, tmp_path, tool):
     (tmp_path / "more one.xml").write_text(f'<routes><trip id="t" depart="60" {NORTH}/></routes>')
     (tmp_path / "b.rou.xml.gz").write_bytes(

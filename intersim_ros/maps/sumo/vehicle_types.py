@@ -31,6 +31,7 @@ BUILT_IN = {
 _CLASSES = {"bus": "bus", "coach": "bus", "truck": "lorry", "trailer": "lorry"}
 _OFF_ROAD = ("bicycle", "pedestrian", "scooter", "wheelchair", "tram", "subway", "ship", "rail")
 _LONGEST_CAR = 7.0  # m
+_SLUGGISH = 1.5  # m/s² under which the IDM leaves a queue far more slowly than SUMO's drivers do
 
 
 class VehicleType(NamedTuple):
@@ -106,4 +107,12 @@ def fleet_settings(
     notes = [f"Vehicles by class: {listed(said)}."]
     if riders := sum(n for each, n in fleet.items() if each.v_class in ("motorcycle", "moped")):
         notes.append(f"{riders:,} two-wheelers count as cars, and never ride abreast or filter.")
+    long = sum(n for t, n in fleet.items() if t.our_class != _CLASSES.get(t.v_class, "car"))
+    if long:
+        notes.append(f"{long:,} others are over {_LONGEST_CAR:g} m long, and count as lorries.")
+    if (accel := settings.get("hdv.max_accel", math.inf)) < _SLUGGISH:
+        notes.append(
+            f"Its cars accelerate at {accel:g} m/s². SUMO's keep that up in a queue, but for ours "
+            "it is only the peak, so delay may be SEVERAL TIMES SUMO's; hdv.max_accel goes over it."
+        )
     return settings, notes + [f"To stay in range, {listed(cut)}."] * bool(cut)
