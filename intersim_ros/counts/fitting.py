@@ -61,8 +61,8 @@ class Fitted(NamedTuple):
 def at_peak_rate(reading: Reading, factor: float | None) -> None:
     """Divides the volumes by that peak-hour factor, or else by the file's own, as the HCM does."""
     whose = "as given" if factor else "the file's"
-    factor = factor or reading.street.get("peak_hour_factor")
-    if not factor:
+    own: dict[str, float] = {} if factor else reading.street.get("peak_hour_factors", {})
+    if not (factor or own):
         totals = [sum(each.get(name, 0) for name in MOVEMENTS) for each in reading.volumes]
         count, rest = divmod(15, reading.interval)
         if rest or len(totals) <= count or not any(totals):
@@ -73,12 +73,14 @@ def at_peak_rate(reading: Reading, factor: float | None) -> None:
         peak = max(sum(totals[k : k + count]) for k in range(len(totals) - count + 1)) / count
         factor, whose = min(sum(totals) / len(totals) / peak, 1.0), "worked out from the counts"
     names = dict.fromkeys(name for each in reading.volumes for name in each)
-    peak_rates = {name: plain(reading.mean(name) / factor) for name in names}
+    peak_rates = {name: plain(reading.mean(name) / (factor or own.get(name, 1))) for name in names}
     reading.volumes = [dict(peak_rates) for _ in reading.volumes]
     for notes in (reading.notes, reading.left_out):
         notes[:] = [note for note in notes if not note.startswith("the peak-hour factor")]
+    used = sorted({*own.values()} or {factor or 1.0})
+    size = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (used[0], used[-1])))
     reading.notes.append(
-        f"volumes are divided by a peak-hour factor of {factor:.2f}, {whose}, so the whole period "
+        f"volumes are divided by a peak-hour factor of {size}, {whose}, so the whole period "
         "runs at the rate of its busiest quarter of an hour"
     )
 

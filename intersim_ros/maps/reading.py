@@ -110,8 +110,9 @@ class Map:
             for time, m, vehicle in rows
         )
         widest = min(lane_width([way]) for way in ways) - 0.31
+        limit = max(way.lane.limit for way in ways)
         settings, notes = fleet_settings(
-            Counter(r.vehicle for r in rows), scenario, round(widest, 2)
+            Counter(r.vehicle for r in rows), scenario, round(widest, 2), limit
         )
         note = (
             f"{path.name if path else self._name}: {len(rows):,} arrivals, with time 0 at its "

@@ -39,10 +39,12 @@ def page(study: Study, runs: list[Run]) -> str:
 
 def study_page(steps: Steps) -> str:
     study, first = steps.study, steps.steps[0]
-    means, signals = cell_means(study, steps.runs), []
+    means, signals, caveats = cell_means(study, steps.runs), [], []
     for case, step in steps.humans.items():
         road = Road(step.scenario)
         text = f"{capital(study.label(case))} {site.control(step.scenario, road)}"
+        if caveat := site.shorter_greens(first.scenario, step.scenario):
+            caveats.append(f"{capital(study.label(case))} {caveat}")
         signals.append((text, site.phases(step.scenario, road)))
     swept = _PLOTTED.items() if len(study.axes["penetration"]) > 1 else ()
     demand = site.volumes(first.scenario, list(first.summaries.values()))
@@ -54,6 +56,8 @@ def study_page(steps: Steps) -> str:
         period=site.period(first.scenario),
         conditions=site.conditions(first.scenario),
         signals=signals,
+        caveats=caveats,
+        listed=bool(first.scenario.demand.arrivals),
         legs=site.legs(Road(first.scenario), demand),
         total=sum(demand.values()),
         side=1 if first.scenario.road.drive_on == "right" else -1,
@@ -71,9 +75,11 @@ def _render(template: str, study: Study, runs: list[Run], **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    survey = study.cells[0].scenario.road.survey
     pages.filters.update(signed=signed, figure=_figure)
     return pages.get_template(template).render(
         study=study,
+        notes=[*study.notes, *(survey["notes"] if survey else ())],
         sound=len(runs) == len(study.cells) * len(study.seeds) and not failures(runs),
         totals=totals(study, runs),
         failures=failures(runs)[:200],

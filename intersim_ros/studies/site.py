@@ -37,7 +37,7 @@ def volumes(scenario: Scenario, runs: list[dict[str, Any]]) -> dict[str, float]:
     demand = scenario.demand
     if demand.arrivals or not demand.volumes:
         return {
-            name: statistics.fmean(run["by_movement"][name]["throughput"] or 0 for run in runs)
+            name: statistics.fmean(_arriving(run, name) for run in runs)
             for name in (runs[0]["by_movement"] if runs else ())
         }
     start, end, rows = scenario.output.warm_up, _end(scenario), demand.volumes
@@ -51,6 +51,25 @@ def volumes(scenario: Scenario, runs: list[dict[str, Any]]) -> dict[str, float]:
         name: scale * sum(row.get(name, 0) * w for row, w in zip(rows, weights, strict=True))
         for name in MOVEMENTS
     }
+
+
+def _arriving(run: dict[str, Any], name: str) -> float:
+    """Veh/h. What crosses the line is less where a movement is over capacity."""
+    movements, rate = run["by_movement"], run["capacity"]["demand"]
+    if rate is None:  # too short a run to tell
+        return float(movements[name]["throughput"] or 0)
+    return float(rate * movements[name]["arrived"] / sum(m["arrived"] for m in movements.values()))
+
+
+def shorter_greens(baseline: Scenario, other: Scenario) -> str | None:
+    """A caveat, as a minimum green is often there for pedestrians, who are not simulated."""
+    before, after = (max(t.min_green for t in Road(each).timings) for each in (baseline, other))
+    if after >= before:
+        return None
+    return (
+        f"may end any green after {after:g} s, where the baseline keeps some for {before:g} s. If "
+        "those minimums must stay, as for pedestrians, it will gain less."
+    )
 
 
 def _end(scenario: Scenario) -> float:

@@ -1,5 +1,6 @@
 """A study in steps, from a baseline to another signal and to CAVs: its figures and its gains."""
 
+import dataclasses
 import itertools
 import statistics
 import textwrap
@@ -22,7 +23,7 @@ from intersim_ros.studies.outcomes import (
     interval,
 )
 from intersim_ros.studies.site import storage, volumes
-from intersim_ros.studies.study import Study
+from intersim_ros.studies.study import Cell, Study
 
 DELAY, PETROL, WHOLE = "mean_control_delay", "mean_petrol", "all"
 Summary = dict[str, Any]
@@ -116,7 +117,18 @@ class Gain(NamedTuple):
 
 def is_stepped(study: Study) -> bool:
     plain = list(study.axes) == ["case", "penetration"] and not study.cells[0].reference
-    return plain and bool(study.baseline)
+    return (
+        plain and bool(study.baseline) and all(map(_same_traffic, itertools.pairwise(study.cells)))
+    )
+
+
+def _same_traffic(cells: tuple[Cell, Cell]) -> bool:
+    """Otherwise what differs between the cases could not be put down to their signals."""
+    a, b = (
+        (s.demand, dataclasses.replace(s.road, survey=None), s.vehicle, s.hdv, s.cav, s.incidents)
+        for s in (cell.scenario for cell in cells)
+    )
+    return a == b
 
 
 class Steps:

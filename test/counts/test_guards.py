@@ -242,7 +242,8 @@ SETTLED = {  # each refusal, whose last option gives the right reading
 def test_a_refusal_names_the_option_that_settles_it(save, load, capsys, message):
     with pytest.raises(InputError, match=re.escape(message)) as refusal:
         load(SETTLED[message])
-    option = shlex.split(re.findall(r"--(?:ignore|read-as) (?:'.*?'|\S+)", str(refusal.value))[-1])
+    options = re.findall(r"(?:--(?:ignore|read-as) (?:'.*?'|\S+) ?)+", str(refusal.value))
+    option = shlex.split(options[-1])
     assert main(["counts", str(save(SETTLED[message])), "--json", *option]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert printed["volumes"] == hour()
@@ -333,3 +334,18 @@ def test_a_huge_part_of_a_workbook_is_refused_unread(save, load, part, filler, m
             new.writestr(name, old.read(name) + filler * (name == part))
     with pytest.raises(InputError, match=f"{message}.*{part}"):
         load(data.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("known", "other"),
+    [
+        ("Cars", "All other vehicles"),
+        ("Cars", "Ride share"),
+        ("Volume", "Volume 2"),
+        ("Volume", "Lkw"),
+    ],
+)
+def test_counts_are_not_dropped_for_a_word_in_their_heading(read, known, other):
+    rows = [f"7:{15 * (k // 3):02},NB,{'LTR'[k % 3]},{20 + k},{k * k % 7 + 2}" for k in range(12)]
+    with pytest.raises(InputError, match=f"counts under '{other}'"):
+        read("\n".join([f"Time,Approach,Turn,{known},{other}", *rows]))

@@ -95,10 +95,15 @@ def test_the_peak_hour_factor_raises_the_whole_period(path, capsys, given, facto
 
 
 def test_the_files_own_peak_hour_factor_is_taken():
-    reading = Reading("x", [{"NBT": 900}], street={"peak_hour_factor": 0.9})
+    reading = Reading("x", [{"NBT": 900, "EBT": 400}])
+    reading.street["peak_hour_factors"] = {"NBT": 0.9, "EBT": 1}
     reading.leave_out("the peak-hour factor is not applied")
     at_peak_rate(reading, None)
-    assert (reading.volumes, len(reading.notes), reading.left_out) == ([{"NBT": 1000}], 1, [])
+    assert (reading.volumes, len(reading.notes), reading.left_out) == (
+        [{"NBT": 1000, "EBT": 400}],
+        1,
+        [],
+    )
 
 
 @pytest.mark.parametrize("given", ["auto", "0", "92", "nan", "high"])

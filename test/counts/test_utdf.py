@@ -177,7 +177,7 @@ def with_records(section, *rows):
 def test_growth_is_applied_by_movement_and_said(read):
     reading = read(with_records("Lanes", "Growth,4,100,100,130,,50,100"))
     assert [reading.mean(name) for name in ("EBT", "EBR", "WBL")] == [650, 100, 50]
-    assert "its growth factors take 1000 veh/h to 1100" in reading.layout
+    assert "the file's growth factors take 1000 veh/h to 1100" in reading.notes
 
 
 def test_pedestrian_recall_keeps_a_phase_for_its_walk_and_clearance(fitted):

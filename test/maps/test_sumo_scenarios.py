@@ -80,6 +80,11 @@ def test_a_type_that_we_drive_unlike_sumo_is_named(load, attributes, said):
     assert said not in notes(load())
 
 
+def test_those_who_outrun_their_type_are_counted(load):
+    slow = f'<vType id="slow" maxSpeed="4"/><flow id="s" type="slow" end="50" number="3" {EAST}/>'
+    assert "3 may go FASTER" in notes(load(slow + FLOW)) and "FASTER" not in notes(load(slow))
+
+
 def test_every_file_is_read_and_the_vehicles_are_sumos(load, net, tmp_path, tool):
     (tmp_path / "more one.xml").write_text(f'<routes><trip id="t" depart="60" {NORTH}/></routes>')
     (tmp_path / "b.rou.xml.gz").write_bytes(

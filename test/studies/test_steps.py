@@ -9,12 +9,13 @@ import shutil
 import pytest
 from scipy import stats
 
+from intersim_ros import load_scenario
 from intersim_ros.counts.reading import Reading
 from intersim_ros.studies.comparison import compare
 from intersim_ros.studies.outcomes import Run
 from intersim_ros.studies.page import study_page
-from intersim_ros.studies.site import volumes
-from intersim_ros.studies.steps import Steps
+from intersim_ros.studies.site import shorter_greens, volumes
+from intersim_ros.studies.steps import Steps, is_stepped
 from intersim_ros.studies.study import load_study
 from intersim_ros.studies.workers import Job, run_job
 
@@ -128,3 +129,32 @@ def test_the_warm_up_comes_before_the_period_and_takes_none_of_it(
     assert [scale * each for each in given] == pytest.approx(rates)
     assert (scenario.output.warm_up, demand.interval, demand.duration) == (900, 900, duration)
     assert volumes(scenario, [])["NBT"] == pytest.approx(rates[0] * (1 if duration else 2))
+
+
+def test_cases_that_differ_in_traffic_are_not_called_a_change_of_signal(tmp_path):
+    text = (
+        "scenario: street\ncases: {{a: {{}}, b: {{{}}}}}\nbaseline: a\ngrid: {{penetration: [0]}}"
+    )
+    for change, stepped in (("demand.rate: 500", False), ("signal.policy: fixed", True)):
+        (tmp_path / "study.yaml").write_text(text.format(change))
+        assert is_stepped(load_study(tmp_path / "study.yaml", {})) == stepped
+
+
+def test_a_signal_that_drops_the_minimum_greens_is_said_to():
+    rings = [{"movements": [name], "min_green": 25, "max_green": 30} for name in ("NBT", "EBT")]
+    settings = {"road.lanes": {"S": ["T"], "W": ["T"], "N": [], "E": []}, "signal.rings": rings}
+    own, ours = (
+        load_scenario("street", settings | {"signal.policy": each})
+        for each in ("actuated", "predictive")
+    )
+    assert "after 5 s, where the baseline keeps some for 25 s" in shorter_greens(own, ours)
+    assert shorter_greens(own, own) is None
+
+
+def test_a_volume_is_what_arrives_and_not_what_gets_through():
+    movements = {
+        "NBT": {"arrived": 300, "throughput": 700},
+        "EBT": {"arrived": 100, "throughput": 400},
+    }
+    run = {"by_movement": movements, "capacity": {"demand": 1600}}
+    assert volumes(load_scenario("street"), [run]) == {"NBT": 1200, "EBT": 400}

@@ -16,6 +16,7 @@ from intersim_ros.counts.tables.measures import (
     names_people,
     names_total,
     names_traffic,
+    words,
 )
 from intersim_ros.counts.tables.totals import adds_up
 from intersim_ros.model.errors import InputError, listed, show
@@ -58,8 +59,9 @@ def _unread_counts(block: Block, rows: list[Row]) -> Iterator[Heading]:
     header = block.header
     counts = [each.at for each in header.counts]
     keys = {*header.keys.values(), *header.labels}
-    # Beside a lone `Volume`, as in GMNS, the other numbers describe the movement.
-    alone = len(counts) == 1 and not block.lists_vehicles and not header.counts[0].label.says
+    # Beside a lone `Volume` with no times, as in GMNS, the other numbers describe the movement.
+    timed = block.lists_vehicles or "time" in header.keys
+    alone = len(counts) == 1 and not timed and not header.counts[0].label.says
     first = max((k for k in keys if k < counts[0]), default=-1)
     taken, apart = {*counts, *keys}, False
     for k in range(min(max(len(row.cells) for row in rows), _WIDEST)):
@@ -91,7 +93,8 @@ def _is_no_count(heading: Heading) -> bool:
     lane = "lane" in own.lower() and names_traffic(heading.text)
     other = names_measure(own) or (names_other_figure(own) and not lane)
     people = names_people(own) or (heading.label or said(own)).kind in ("unmotorised", "derived")
-    return other or people or names_total(own)
+    total = names_total(own) and "all" not in words(own)  # `All other` must show that it adds up
+    return other or people or total
 
 
 def check_rows(rows: list[CountRow], ignored: Ignored) -> None:

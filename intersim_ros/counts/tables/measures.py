@@ -11,6 +11,7 @@ _MEASURES = (
     "queue queues queued delay speed speeds gap gaps headway occupancy capacity factor phf percent "
     "pct proportion share ratio average avg mean pcu pcus highest adjusted projected aadt adt"
 )
+_CLASSES = re.compile(r"(?i)(ride|car)\W?share|(high|single|multi\w*)\W?occupancy")  # no measures
 _DETAILS = (
     "id nr no number index code year month day week weekday hour minute second duration length "
     "width grade lane lanes lat lon latitude longitude temp temperature"
@@ -39,6 +40,7 @@ def names_people(text: str) -> bool:
 
 def names_measure(text: str) -> bool:
     """Something that is measured or worked out, and is no count of passing vehicles."""
+    text = _CLASSES.sub("", text)
     return "%" in text or not {*words(text)}.isdisjoint(_MEASURES.split())
 
 

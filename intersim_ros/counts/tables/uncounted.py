@@ -2,7 +2,7 @@
 
 from intersim_ros.counts.clock import time_of_day
 from intersim_ros.counts.tables.blocks import LATEST_HEADER, Block, find_blocks, is_entry, time_in
-from intersim_ros.counts.tables.hints import to_read_as
+from intersim_ros.counts.tables.hints import to_ignore, to_read_as
 from intersim_ros.counts.tables.labels import Label
 from intersim_ros.counts.tables.measures import is_numbering, names_other_figure
 from intersim_ros.model.errors import InputError, listed, show
@@ -41,7 +41,8 @@ def find_list(sheet: str, rows: list[Row], given: Label) -> list[Block]:
         names = [header.cells[k] for k in found]
         raise InputError(
             f"{header.place}the counts could be under {listed(map(show, names), 8)}; name "
-            f"their column, as in {to_read_as(names[-1], 'count')}"
+            f"their column and leave out the rest, as in {to_read_as(names[-1], 'count')} "
+            f"{to_ignore(names[:-1][:30])}"
         )
     if not found:
         return []

@@ -81,7 +81,7 @@ def _read_volumes(reading: Reading, records: Records) -> Legs:
     if (grown := sum(own.values())) != (given := sum(volumes.values())) and {*growth.values()} - {
         100
     }:
-        reading.layout.append(f"its growth factors take {given:g} veh/h to {grown:g}")
+        reading.notes.append(f"the file's growth factors take {given:g} veh/h to {grown:g}")
     if renamed := [f"{m} as {legs.movements[m]}" for m in volumes if legs.movements.get(m, m) != m]:
         reading.layout.append(listed(renamed, 16))
     if absent := [name for name in MOVEMENTS if name not in own]:
@@ -106,13 +106,12 @@ def _read_speeds(
 
 def _read_traffic(reading: Reading, records: Records) -> None:
     volumes, heavy = reading.volumes[0], records.numbers("heavyvehicles")
-    if (total := sum(volumes.values())) and heavy:
+    if heavy and (total := sum(volumes.values())):
         share = sum(heavy.get(name, 0) * volume for name, volume in volumes.items()) / total / 100
         reading.classes = {"lorry": round(min(max(share, 0.0), 1.0), 4)}
-    factors = {name: each for name, each in records.numbers("phf").items() if 0.25 <= each < 1}
-    if total and factors:
-        peak = sum(volume / factors.get(name, 1) for name, volume in volumes.items())
-        reading.street["peak_hour_factor"] = round(total / peak, 3)
+    factors = {name: each for name, each in records.numbers("phf").items() if 0.25 <= each <= 1}
+    reading.street["peak_hour_factors"] = factors
+    if {*factors.values()} - {1}:
         reading.leave_out("the peak-hour factor is not applied, so demand is even over the hour")
 
 

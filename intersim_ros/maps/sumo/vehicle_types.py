@@ -63,9 +63,12 @@ def vehicle_type(document: Document, element: Element) -> VehicleType:
 
 
 def fleet_settings(
-    fleet: Counter[VehicleType], scenario: Scenario, widest: float
+    fleet: Counter[VehicleType], scenario: Scenario, widest: float, limit: float
 ) -> tuple[dict[str, Any], list[str]]:
-    """A class has one size and one set of limits: the means of its vehicles."""
+    """A class has one size and one set of limits: the means of its vehicles.
+
+    `limit` is the highest of the road.
+    """
     settings: dict[str, Any] = {"demand.classes": {}}
     said, cut = [], []
 
@@ -107,6 +110,12 @@ def fleet_settings(
     notes = [f"Vehicles by class: {listed(said)}."]
     if riders := sum(n for each, n in fleet.items() if each.v_class in ("motorcycle", "moped")):
         notes.append(f"{riders:,} two-wheelers count as cars, and never ride abreast or filter.")
+    tops = {name: settings.get(f"{name}.max_speed", 0) for name in CLASSES}
+    tops["car"] = settings.get("hdv.desired_speed", 0)
+    if slow := sum(
+        n for t, n in fleet.items() if t.max_speed < min(tops[t.our_class], limit) - 0.1
+    ):
+        notes.append(f"{slow:,} may go FASTER than their maxSpeed, as a class has one top speed.")
     long = sum(n for t, n in fleet.items() if t.our_class != _CLASSES.get(t.v_class, "car"))
     if long:
         notes.append(f"{long:,} others are over {_LONGEST_CAR:g} m long, and count as lorries.")
