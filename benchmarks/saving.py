@@ -78,7 +78,7 @@ def plot(frontier: dict[tuple[float, float], Floats], humans: Floats, path: Path
             points = np.array([frontier[w, share].mean(axis=0)[[2, column]] for w in WEIGHTS])
             axes.plot(*points.T, color=colour, marker=marker, label=f"{share:.0%} CAVs")
             for weight, point in zip(WEIGHTS, points, strict=True):
-                if weight in (0, 0.3, 1, 5):
+                if weight in (0, 5) or weight == share == 1:
                     axes.annotate(
                         f"{weight:g}", point, (4, 5), textcoords="offset points", color=colour
                     )
@@ -86,7 +86,9 @@ def plot(frontier: dict[tuple[float, float], Floats], humans: Floats, path: Path
         axes.set(xlabel="mean travel time, s", ylabel=f"mean {label}")
         axes.margins(0.1)
         axes.spines[["top", "right"]].set_visible(False)
-    panels[0].legend(frameon=False, title="numbers are fuel_weight", title_fontsize="small")
+    panels[1].legend(
+        frameon=False, loc="lower left", title="numbers are fuel_weight", title_fontsize="small"
+    )
     figure.savefig(path, dpi=100)
 
 
@@ -106,7 +108,7 @@ def main() -> None:
         frontier = {
             each: over_seeds(modelled, *each) for each in itertools.product(WEIGHTS, (0.3, 1))
         }
-        plot(frontier, over_seeds(modelled, 1, 0), options.out / "frontier.png")
+        plot(frontier, over_seeds(modelled, 0.3, 0), options.out / "frontier.png")
     for (weight, share), figures in frontier.items():
         print(f"fuel_weight {weight:g}, {share:.0%} CAVs:", figures.mean(axis=0).round(2))
 
